@@ -1,4 +1,4 @@
-"""Measure the engine's names, keys and bar lines on note tables. See docs/evaluation.md."""
+"""Measure the engine's names, keys and bar lines on tables and drills. See docs/evaluation.md."""
 
 import argparse
 import json
@@ -9,14 +9,26 @@ from pathlib import Path
 
 from corpus import LabelledPiece, read_pieces
 from evaluation import algorithms, barlines
+from evaluation.lessons import report as lessons
 from evaluation.report import Figures, Settings, as_text, bars_as_text, measure
 from realtime.files.errors import FileError
 
 
 def main() -> None:
-    args = _parser().parse_args()
+    parser = _parser()
+    args = parser.parse_args()
+    if not (args.tables or args.lessons):
+        parser.error("give a TABLE, or --lessons")
     runs = [
-        Settings(lookahead, args.lookahead_ms, args.rules_only, args.stream, args.fix_key)
+        Settings(
+            lookahead,
+            args.lookahead_ms,
+            args.rules_only,
+            args.stream,
+            args.fix_key,
+            args.signature,
+            args.lean,
+        )
         for lookahead in args.lookahead
     ]
     try:
@@ -31,16 +43,22 @@ def main() -> None:
         if not args.json:
             print(text(figures), flush=True)
 
-    for table in args.tables:
-        pieces, title = _read(table, args.validation, args.every), {"table": table.name}
-        if args.algorithms or args.variants:
-            comparison = algorithms.compare(pieces, args.variants)
-            show({**title, "markdown": comparison}, itemgetter("markdown"))
-        elif args.bars:
-            show({**title, "bars": barlines.report(pieces)}, bars_as_text)
-        else:
-            for run in runs:
-                show({**title, **measure(pieces, run, args.errors)}, as_text)
+    tables = ((table, _read(table, args.validation, args.every)) for table in args.tables)
+    if args.lessons:
+        all_pieces = [piece for _, pieces in tables for piece in pieces]
+        for run in runs:
+            show(lessons.measure(all_pieces, run, args.errors), lessons.as_text)
+    else:
+        for table, pieces in tables:
+            title = {"table": table.name}
+            if args.algorithms or args.variants:
+                comparison = algorithms.compare(pieces, args.variants)
+                show({**title, "markdown": comparison}, itemgetter("markdown"))
+            elif args.bars:
+                show({**title, "bars": barlines.report(pieces)}, bars_as_text)
+            else:
+                for run in runs:
+                    show({**title, **measure(pieces, run, args.errors)}, as_text)
     if args.json:
         print(json.dumps(results, indent=2))
 
@@ -48,7 +66,7 @@ def main() -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("tables", metavar="TABLE", nargs="+", type=Path, help="a table of notes with printed names")
+    add("tables", metavar="TABLE", nargs="*", type=Path, help="a table of notes with printed names")
     add("--validation", action="store_true", help="only the pieces that are never fitted on")
     add("--every", metavar="N", type=_count, default=1, help="only every Nth piece")
     add("--rules-only", action="store_true", help="leave out the fitted stage")
@@ -60,13 +78,21 @@ def _parser() -> argparse.ArgumentParser:
         help="a run for each of these bounds, in notes",
     )
     add("--lookahead-ms", metavar="MS", type=float, default=Settings.lookahead_ms)
+    add(
+        "--signature",
+        choices=["piece", "passage"],
+        default=Settings.signature,
+        help="keep the signature through a piece (the default), or follow the local key",
+    )
+    add("--lean", choices=["sharps", "flats"], help="which of two twin keys to choose")
     either = parser.add_mutually_exclusive_group().add_argument
     either("--stream", action="store_true", help="one engine for all pieces, 10 s between them")
     either("--fix-key", action="store_true", help="fix each piece's opening key")
+    either("--lessons", action="store_true", help="drills, blues, vamps; a drill after each piece")
     either("--bars", action="store_true", help="bar lines of scores, given a player's timing")
     either("--algorithms", action="store_true", help="compare the algorithms of `spell`")
     either("--variants", action="store_true", help="the same, with their other settings")
-    add("--errors", metavar="N", type=_count, default=5, help="list the N commonest errors (5)")
+    add("--errors", metavar="N", type=_count, default=5, help="list N errors or failed drills (5)")
     add("--json", action="store_true", help="print a list with an object for each run")
     return parser
 

@@ -26,7 +26,9 @@ class Heard:
     changed_late: list[bool] = field(default_factory=list)
     local_keys: list[int] = field(default_factory=list)
     signatures: list[int] = field(default_factory=list)
+    modal_notes: int = 0  # Those under a local key whose scale is neither major nor minor.
     signature_changes: int = 0
+    changes_once_heard: int = 0  # Those that replaced a heard key, and not the default.
     barlines: list[float] = field(default_factory=list)
 
 
@@ -74,13 +76,15 @@ class Audience:
                 case "note_on":
                     first_id = event["id"] - len(onsets)
                     onsets.append(event["t"])
-                    self._add_note(heard, _place(event))
+                    self._add_note(heard, place_in(event))
                 case "respell" if onsets and (row := event["id"] - first_id) >= 0:
-                    heard.settled[row] = _place(event)
+                    heard.settled[row] = place_in(event)
                     heard.changed_late[row] |= event["t"] - onsets[row] > UNSEEN_MS
                 case "key":
                     before, self._key = self._key, event
-                    heard.signature_changes += event["home"]["fifths"] != before["home"]["fifths"]
+                    if event["home"]["fifths"] != before["home"]["fifths"]:
+                        heard.signature_changes += 1
+                        heard.changes_once_heard += before["heard"]
                 case "barline":
                     heard.barlines.append(event["start"] - shift)
         return heard
@@ -99,9 +103,11 @@ class Audience:
         heard.changed_late.append(False)
         local = self._key["local"]
         heard.local_keys.append(key_number(local["fifths"], local["mode"] == "minor"))
+        heard.modal_notes += local["scale"] not in ("major", "minor")
         heard.signatures.append(self._key["home"]["fifths"])
 
 
-def _place(spelling: Fields) -> int:
+def place_in(spelling: Fields) -> int:
+    """The place on the line of fifths of a name in the feed."""
     alter: int = spelling["alter"]
     return LETTERS.index(spelling["step"]) - 1 + 7 * alter

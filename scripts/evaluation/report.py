@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 from tqdm import tqdm
 
@@ -25,6 +25,8 @@ class Settings:
     rules_only: bool = False
     stream: bool = False
     fix_key: bool = False
+    signature: Literal["piece", "passage"] = "piece"
+    lean: Literal["sharps", "flats"] | None = None
 
     def engine(self, key: Key | None = None) -> Engine:
         """A new engine. Raises ValueError for a wrong bound."""
@@ -33,7 +35,19 @@ class Settings:
             lookahead=self.lookahead,
             lookahead_ms=self.lookahead_ms,
             rules_only=self.rules_only,
+            signature=self.signature,
+            lean=self.lean,
         )
+
+    def describe(self) -> str:
+        """The bounds, and whatever else is not the default."""
+        words = [f"lookahead {self.lookahead} notes or {self.lookahead_ms:g} ms"]
+        words += (name.replace("_", " ") for name, value in asdict(self).items() if value is True)
+        if self.signature != Settings.signature:
+            words.append(f"signature {self.signature}")
+        if self.lean:
+            words.append(f"lean {self.lean}")
+        return ", ".join(words)
 
 
 def opening_key(piece: LabelledPiece) -> Key | None:
@@ -82,12 +96,11 @@ def measure(pieces: Sequence[LabelledPiece], settings: Settings, errors: int = 0
 
 def as_text(figures: Figures) -> str:
     """The figures that there are, one to a line."""
-    settings = figures["settings"]
-    switches = [name.replace("_", " ") for name, value in settings.items() if value is True]
+    later, once_heard = figures["later_changes_a_minute"], figures["heard_changes_a_minute"]
     heading = [
         f"{figures['pieces']:,} pieces",
         f"{figures['notes']:,} notes",
-        f"lookahead {settings['lookahead']} notes or {settings['lookahead_ms']:g} ms",
+        Settings(**figures["settings"]).describe(),
     ]
     rows = [
         ("first, strict", figures["first"]["strict"], "{:.2f}%"),
@@ -98,14 +111,16 @@ def as_text(figures: Figures) -> str:
         ("local key", figures["local_key"], "{:.2f}%"),
         ("signature", figures["signature"], "{:.2f}%"),
         ("signature changes a minute", figures["signature_changes_a_minute"], "{:.3f}"),
-        ("  without each piece's first", figures["later_changes_a_minute"], "{:.3f}"),
+        ("  without each piece's first", later, "{:.3f}"),
+        ("  once a key is heard", None if once_heard == later else once_heard, "{:.3f}"),
+        ("neither major nor minor", figures["other_scales"], "{:.2f}%"),
         ("bar-line F-measure", figures["barline_f_measure"], "{:.3f}"),
     ]
     rows += [
         (f"{error['printed']} named {error['named']}", error["notes"], "{:,}")
         for error in figures["errors"]
     ]
-    return _listing(f"{figures['table']}: {', '.join(heading + switches)}", rows)
+    return _listing(f"{figures['table']}: {', '.join(heading)}", rows)
 
 
 def bars_as_text(figures: Figures) -> str:

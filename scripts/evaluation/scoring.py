@@ -58,7 +58,10 @@ class KeyAccuracy:
     right_signatures: int = 0
     changes: int = 0
     later_changes: int = 0  # All but the first of each piece, which leaves the opening C major.
+    changes_once_heard: int = 0
     minutes: float = 0.0
+    notes: int = 0
+    modal_notes: int = 0
 
     def add(self, heard: Heard, piece: LabelledPiece) -> None:
         """Score one piece."""
@@ -72,16 +75,21 @@ class KeyAccuracy:
         self.right_signatures += int(np.sum(fifths_apart % TWIN == 0))
         self.changes += heard.signature_changes
         self.later_changes += max(0, heard.signature_changes - 1)
+        self.changes_once_heard += heard.changes_once_heard
+        self.notes += len(piece.midi)
+        self.modal_notes += heard.modal_notes
         self.minutes += float(piece.offsets.max() - piece.onsets.min()) / MINUTE_MS
 
     def figures(self) -> dict[str, float | None]:
-        """The shares of right keys and signatures, and the changes a minute."""
+        """The shares of right keys and signatures, the changes a minute, and the modal share."""
         timed = self.minutes > 0
         return {
             "local_key": per_cent(self.right_keys, self.with_key),
             "signature": per_cent(self.right_signatures, self.with_signature),
             "signature_changes_a_minute": self.changes / self.minutes if timed else None,
             "later_changes_a_minute": self.later_changes / self.minutes if timed else None,
+            "heard_changes_a_minute": self.changes_once_heard / self.minutes if timed else None,
+            "other_scales": per_cent(self.modal_notes, self.notes),
         }
 
 

@@ -1,5 +1,7 @@
+import itertools
 import json
 import lzma
+import re
 import sys
 
 import numpy as np
@@ -7,7 +9,8 @@ import pytest
 
 import evaluate
 from corpus import UNKNOWN, read_pieces
-from evaluation.playing import Heard, keystrokes
+from evaluation.lessons import drills, jazz
+from evaluation.playing import Audience, Heard, keystrokes
 from evaluation.scoring import Accuracy, KeyAccuracy
 from spellers.keys import number_of
 from spellers.pitch import Pitch
@@ -55,9 +58,82 @@ def test_twin_keys_count_as_equal_and_relative_keys_do_not(table):
     (piece,) = read_pieces(table(HEADER + rows("a", "Gb4 Ab4 Bb4 Db5", -6, "Gb major")))
     shown = [number_of(key) for key in ("C", "F#", "Ebm", "Gb")]
     keys = KeyAccuracy()
-    keys.add(Heard(local_keys=shown, signatures=[0, 6, -6, -6], signature_changes=2), piece)
+    counts = {"signature_changes": 3, "changes_once_heard": 1, "modal_notes": 1}
+    keys.add(Heard(local_keys=shown, signatures=[0, 6, -6, -6], **counts), piece)
     minutes = 1550 / 60_000
-    assert list(keys.figures().values()) == pytest.approx([50, 75, 2 / minutes, 1 / minutes])
+    expected = [50, 75, 3 / minutes, 2 / minutes, 1 / minutes, 25]
+    assert list(keys.figures().values()) == pytest.approx(expected)
+
+
+class ScriptedEngine:
+    """Answers each key-down with a C, and then with the next of the given keys."""
+
+    def __init__(self, *keys):
+        self.keys = iter(keys)
+        self.ids = itertools.count()
+
+    def key(self):
+        fifths, scale, heard = next(self.keys)
+        key = {"fifths": fifths, "mode": "major", "scale": scale}
+        return {"type": "key", "home": key, "local": key, "heard": heard}
+
+    def hello(self, t):
+        return {"state": {"key": self.key()}}
+
+    def stream(self, data, t):
+        if data[2]:
+            yield {"type": "note_on", "id": next(self.ids), "t": t, "step": "C", "alter": 0}
+            yield self.key()
+
+    def advance(self, *_):
+        return []
+
+    follow = advance
+
+
+@pytest.mark.parametrize(
+    ("signatures", "heard_from", "changes", "once_heard"),
+    [([0, 1, 2, 2, 3], 2, 3, 1), ([0, 0, 0, 1, 1], 1, 1, 1), ([0, 2, 2, 2, 2], 1, 1, 0)],
+)
+def test_a_change_counts_once_the_key_it_replaces_was_heard(
+    table, signatures, heard_from, changes, once_heard
+):
+    (piece,) = read_pieces(table(HEADER + rows("a", "C4 C4 C4 C4")))
+    keys = ((fifths, "major", i >= heard_from) for i, fifths in enumerate(signatures))
+    heard = Audience(ScriptedEngine(*keys)).hear(piece)
+    assert (heard.signature_changes, heard.changes_once_heard) == (changes, once_heard)
+
+
+def test_notes_under_a_mode_or_blues_are_counted(table):
+    (piece,) = read_pieces(table(HEADER + rows("a", "C4 C4 C4 C4")))
+    keys = ((0, scale, True) for scale in ("major", "minor", "lydian", "blues", "blues"))
+    assert Audience(ScriptedEngine(*keys)).hear(piece).modal_notes == 2
+
+
+@pytest.mark.parametrize(("lean", "strict"), [("flats", 100), ("sharps", 0)])
+def test_the_lean_and_the_signature_rule_reach_the_engine(table, run, lean, strict):
+    path = table(HEADER + rows("a", "Gb4 Ab4 Bb4 Cb5 Db5 Eb5 F5 Gb5 Db5 Bb4 Gb4"))
+    text = run(path, "--lean", lean, "--signature", "passage")
+    assert f"signature passage, lean {lean}" in text
+    assert re.search(rf"settled, strict +{strict}\.00%", text)
+
+
+def test_a_table_is_needed_except_for_lessons(run, capsys):
+    with pytest.raises(SystemExit):
+        run()
+    assert "give a TABLE, or --lessons" in capsys.readouterr().err
+
+
+def test_lessons_report_every_measure_and_a_drill_after_each_chosen_piece(table, run, monkeypatch):
+    for module, name in ((drills, "lessons"), (jazz, "blues"), (jazz, "vamps")):
+        few = list(getattr(module, name)())[:2]
+        monkeypatch.setattr(module, name, few.copy)
+    path = table(HEADER + "".join(rows(title, D_MAJOR, 2) for title in "abc"))
+    (figures,) = run("--lessons", path, "--every", 2, "--json")
+    assert [each["count"] for each in figures["lessons"].values()] == [12, 12, 12, 12, 2, 24, 2]
+    text = run("--lessons")
+    assert "right when settled, of 12" in text
+    assert "after a piece" not in text
 
 
 def test_a_key_that_two_voices_share_is_lifted_once(table):
