@@ -152,14 +152,14 @@ def test_a_drill_is_marked_by_its_own_notes_and_by_the_keys_at_its_end(slip, men
     if mended:
         answers[-1].append(name_message(name_of(places[15 + slip]), "respell", 15 + slip))
     marks = list(marking.mark_lesson(lesson, Reciter(answers)))
-    assert [(mark.groups, mark.right) for mark in marks[:4]] == [(("first", "scale"), True)] * 4
+    assert [(mark.groups[0], mark.right) for mark in marks[:4]] == [("first", True)] * 4
     assert {mark.measure: mark.right for mark in marks[4:]} == {
         marking.SETTLED: mended,
         marking.AT_KEY_DOWN: slip < 4,
         marking.LOCAL_KEY: False,
         marking.SIGNATURE: True,
     }
-    assert marks[6].groups == ("later", "no pause", "scale")
+    assert marks[6].groups == ("later", "no pause", "minor", "scale")
     assert marks[6].description == "scale, E major then F minor, gap 0, step 300: Ab major"
 
 

@@ -104,9 +104,10 @@ def mark_lesson(lesson: Sequence[Drill], engine: Engine) -> Iterator[Mark]:
         if drill.kind in SIGNED_KINDS:
             results.append((SIGNATURE, _has_signature(shown["home"], key), _text(shown["home"])))
         before = str(lesson[i - 1].key) if i else "nothing"
-        groups = ("later", "pause" if drill.gap_ms else "no pause") if i else ("first",)
+        position = ("later", "pause" if drill.gap_ms else "no pause") if i else ("first",)
+        groups = (*position, key.mode, drill.kind)
         for measure, right, text in results:
-            yield Mark(measure, (*groups, drill.kind), right, f"{_title(drill, before)}: {text}")
+            yield Mark(measure, groups, right, f"{_title(drill, before)}: {text}")
 
 
 def mark_after_piece(piece: LabelledPiece, engine: Engine) -> Mark:

@@ -12,7 +12,7 @@ from evaluation.lessons.marking import Mark
 from evaluation.report import Figures, Settings
 from evaluation.scoring import per_cent
 
-_LEADING_GROUPS = "all", "first", "later", "no pause", "pause"
+_LEADING_GROUPS = "all", "first", "later", "no pause", "pause", "major", "minor", *jazz.ENDINGS
 
 
 def measure(pieces: Sequence[LabelledPiece], settings: Settings, errors: int = 0) -> Figures:
