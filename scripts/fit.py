@@ -16,6 +16,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="+", type=Path, help="note tables with printed names")
     parser.add_argument("--output", type=Path, default=WEIGHTS_FILE, help="default: the package's")
+    parser.add_argument("--start", type=Path, help="weights to go on from (default: random ones)")
     parser.add_argument("--steps", type=int, default=5000, help="batches to fit on")
     parser.add_argument("--exercises", type=int, default=40_000, help="sittings to generate")
     parser.add_argument("--seed", type=int, default=0)
@@ -25,9 +26,13 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     for table in arguments.tables:
         if table.name.partition(".")[0] in EVALUATION_TABLES:
-            parser.error(f"{table} is an evaluation table: fit on lieder, quartets and songs")
+            parser.error(
+                f"{table} is an evaluation table: fit on lieder, piano, quartets and songs"
+            )
         if not table.is_file():
             parser.error(f"{table} is not a file")
+    if arguments.start is not None and not arguments.start.is_file():
+        parser.error(f"{arguments.start} is not a file")
     if not arguments.output.parent.is_dir():
         parser.error(f"the folder of {arguments.output} does not exist")
     if arguments.steps < 1:
@@ -41,14 +46,14 @@ def main() -> None:
         sys.exit('Fitting needs PyTorch: pip install ".[fit]"')
     from fitting.training import fit
 
-    sources = [read_table(table) for table in arguments.tables]
-    sources.append(generate_exercises(arguments.exercises, arguments.seed))
     fit(
-        [source for source in sources if source.fitting],
-        arguments.steps,
-        arguments.seed,
-        arguments.bfloat16,
-        lambda model: model.save(arguments.output),
+        [read_table(table) for table in arguments.tables],
+        generate_exercises(arguments.exercises, arguments.seed),
+        steps=arguments.steps,
+        seed=arguments.seed,
+        bfloat16=arguments.bfloat16,
+        start=arguments.start,
+        output=arguments.output,
     )
 
 

@@ -8,10 +8,19 @@ from corpus import UNKNOWN
 from fitting.batches import Batch
 from fitting.model import Answers, Model, flat_names, own_fifths, part
 from spellers.keys import MOST_ACCIDENTALS, SIGNATURE_COUNT
-from spellers.live.layout import SETTING
+from spellers.live.layout import AGES, SETTING
 from spellers.pitch import TWIN
+from spellers.scales import PLAIN_SCALES
 
-WEIGHTS = {"first": 1.0, "reviewed": 1.0, "centre": 0.06, "key": 0.1, "home": 0.04, "side": 0.3}
+WEIGHTS = {
+    "first": 1.0,
+    "reviewed": 1.0,
+    "centre": 0.06,
+    "key": 0.12,
+    "home": 0.06,
+    "age": 0.05,
+    "side": 0.3,
+}
 # The first notes after a silence are few in a piece, but they are all of a lone chord.
 OPENING_WEIGHT = 6.0
 _MISPRINT = 1e-4  # No name is taken as impossible, so that a misprint cannot weigh much.
@@ -37,8 +46,13 @@ def losses(model: Model, batch: Batch, answers: Answers) -> dict[str, Tensor]:
         true_centre = weights.gather(-1, ((centres - fifths) % 12)[..., None])[..., 0]
         found["centre"] = found["centre"] - true_centre
     keys, signatures = column("key"), column("signature")
-    key = keys // SIGNATURE_COUNT * 12 + (keys % SIGNATURE_COUNT - MOST_ACCIDENTALS - fifths) % 12
-    found["key"] = _surprise(part(answers.first, "key"), key, keys != UNKNOWN)
+    key = column("scale") * 12 + (keys % SIGNATURE_COUNT - MOST_ACCIDENTALS - fifths) % 12
+    key_logits = part(answers.first, "key")
+    # Music whose keys are not labelled still teaches that it is in major or minor.
+    modal = key_logits.logsumexp(-1) - key_logits[..., : 12 * PLAIN_SCALES].logsumexp(-1)
+    found["key"] = torch.where(keys == UNKNOWN, modal, _surprise(key_logits, key, keys != UNKNOWN))
+    age = torch.bucketize(column("age"), torch.tensor(AGES), right=True)
+    found["age"] = _surprise(part(answers.first, "age"), age, age >= 0)
     home = (signatures - fifths) % 12
     found["home"] = _surprise(part(answers.first, "home"), home, signatures != UNKNOWN)
     sharp_side = answers.sides.gather(-1, (centres % 12)[..., None])[..., 0]

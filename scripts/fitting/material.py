@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from corpus import UNKNOWN, LabelledPiece, read_pieces
 from fitting.centres import centres_of
 from fitting.exercises.session import session
-from spellers.keys import NO_KEY, key_number, sane_signature
+from spellers.keys import NO_KEY, SIGNATURE_COUNT, key_number, sane_signature
 from spellers.live.layout import record
 
 EXERCISES = "exercises"
@@ -25,6 +25,8 @@ LABELLED_NOTE = record(
     centre="i8",
     signature="i8",
     key="i8",
+    scale="i8",  # Where the key is unknown, 0 stands for major or minor.
+    age="i8",  # Notes since the piece or the exercise began.
     fixed_key="i8",  # The key that a player would fix.
     side_is_natural="?",  # Whether a writer chose this side of the circle, not a transposition.
 )
@@ -54,6 +56,7 @@ def generate_exercises(count: int, seed: int) -> Source:
     for _ in range(count):
         piece = session(rng)
         notes = labelled(piece)
+        notes["scale"], notes["age"] = piece.scales, piece.ages
         notes["fixed_key"] = np.where(piece.keys == UNKNOWN, NO_KEY, piece.keys)
         (source.validation if piece.is_validation else source.fitting).append(notes)
     return source
@@ -64,6 +67,7 @@ def labelled(piece: LabelledPiece) -> Notes:
     notes["onset"], notes["offset"] = piece.onsets, piece.offsets
     notes["midi"], notes["staff"], notes["place"] = piece.midi, piece.staves, piece.places
     notes["signature"], notes["key"] = piece.signatures, piece.keys
+    notes["scale"] = piece.keys >= SIGNATURE_COUNT
     notes["centre"], notes["side_is_natural"] = centres_of(piece), True
     return notes
 

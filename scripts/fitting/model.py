@@ -15,6 +15,7 @@ from spellers.live.layout import (
     MEMORY,
     NAME_COUNT,
     SUMMARY,
+    TABLES,
     VERDICT,
     size_of,
 )
@@ -55,6 +56,7 @@ def _turned(memories: Tensor, which: Tensor, fifths: Tensor) -> Tensor:
 class Model(nn.Module):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
+        self.usual_sides = nn.Parameter(2.5 * (5.8 - torch.arange(12)).clamp(-3, 3))
         self.layers = nn.ModuleList(nn.Linear(*sizes) for sizes in LAYERS.values())
         self.layer = dict(zip(LAYERS, self.layers, strict=True))
         self.commonness = nn.Parameter(-0.15 * (torch.arange(NAME_COUNT) + FLATTEST - 2.0).abs())
@@ -76,7 +78,8 @@ class Model(nn.Module):  # type: ignore[misc]
         hindsight = layer["hindsight"](torch.cat([since, recalled], -1))
         sides = layer["side"](self._drop(layer["survey"](torch.from_numpy(batch.setting)).relu()))
         first, reviewed = self._judge(impressions), self._judge(impressions + hindsight)
-        return Answers(first, reviewed, sides.float(), memory)
+        sides = torch.lerp(sides.float(), self.usual_sides, part(first, "apart").sigmoid())
+        return Answers(first, reviewed, sides, memory)
 
     def _remember(self, summaries: Tensor, fifths: Tensor, kept: Tensor, memory: Tensor) -> Tensor:
         """The memory after each note, turned to that note."""
@@ -112,9 +115,19 @@ class Model(nn.Module):  # type: ignore[misc]
         places = places[..., None]
         return sharper * (places == sharps) + (1 - sharper) * (places == flats)
 
+    def load(self, path: Path) -> None:
+        """Take the weights that `save` wrote."""
+        with np.load(path) as arrays, torch.no_grad():
+            for name in TABLES:
+                getattr(self, name)[:] = torch.from_numpy(arrays[name])
+            for name, layer in self.layer.items():
+                weights = arrays[f"{name}.weights"] * arrays[f"{name}.unit"]
+                layer.weight[:] = torch.from_numpy(weights.T)
+                layer.bias[:] = torch.from_numpy(arrays[f"{name}.bias"])
+
     def save(self, path: Path) -> None:
         """Write the weights as bytes, with a unit for each output."""
-        arrays = {"commonness": self.commonness.detach().numpy()}
+        arrays = {name: getattr(self, name).detach().numpy() for name in TABLES}
         for name, layer in self.layer.items():
             weights = layer.weight.detach().numpy().T
             unit = np.abs(weights).max(axis=0) / _LARGEST_BYTE

@@ -6,14 +6,16 @@ import numpy as np
 from numpy.random import Generator
 
 from corpus import UNKNOWN
-from fitting.material import EXERCISES, Notes, Source
+from fitting.material import Notes
 from spellers.keys import MOST_ACCIDENTALS, NO_KEY, SIGNATURE_COUNT
 from spellers.live.hearing import FORGET_MS
 from spellers.pitch import FLATTEST, SHARPEST, TWIN, pitch_class
 
 SITTING_NOTES = 2000
 LONGEST_EXCERPT = 4000
+BROKEN_OFF_NOTES = (100, 800)
 PAUSE_MS = (2500.0, 25_000.0)
+BEFORE_EXERCISE_MS = (500.0, 10_000.0)
 
 # The share of pieces that get each treatment.
 FROM_THE_START = 0.7
@@ -24,6 +26,8 @@ UNEVEN = 0.65
 INTERRUPTED = 0.2
 KEY_FIXED = 0.2
 AFTER_LONG_SILENCE = 0.5
+BROKEN_OFF = 0.25
+THEN_AN_EXERCISE = 0.6
 
 WRONG_NOTES = 0.005
 # How often a piece is moved to a signature of so many accidentals.
@@ -31,20 +35,23 @@ _SIGNATURE_WEIGHTS = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 0.8, 0.35, 0.04])
 _ENHARMONIC_SPAN = 7  # Centres this far apart mean that the writer changed sides.
 
 
-def sitting(rng: Generator, source: Source, pieces: list[Notes]) -> Notes:
-    """Pieces of one source, with pauses between them, until there are enough notes."""
+def sitting(rng: Generator, pieces: list[Notes], exercises: list[Notes]) -> Notes:
+    """Pieces with an exercise after some of them, or exercises alone, until there is enough."""
     played: list[Notes] = []
-    now, count = 0.0, 0
-    while count < SITTING_NOTES:
-        notes = pieces[rng.integers(len(pieces))]
-        notes = notes.copy() if source.name == EXERCISES else _perform(rng, notes)
+
+    def add(notes: Notes, pause: float) -> None:
         if rng.random() >= KEY_FIXED:
             notes["fixed_key"] = NO_KEY
-        _delay(notes, now - notes["onset"][0])
+        _delay(notes, (played[-1]["offset"].max() + pause if played else 0) - notes["onset"][0])
         played.append(notes)
-        count += len(notes)
-        now = notes["offset"].max()
-        now += FORGET_MS if rng.random() < AFTER_LONG_SILENCE else _log_uniform(rng, *PAUSE_MS)
+
+    while sum(map(len, played)) < SITTING_NOTES:
+        pause = FORGET_MS if rng.random() < AFTER_LONG_SILENCE else _log_uniform(rng, *PAUSE_MS)
+        if pieces:
+            add(_perform(rng, pieces[rng.integers(len(pieces))]), pause)
+            pause = _log_uniform(rng, *BEFORE_EXERCISE_MS)
+        if exercises and (not pieces or rng.random() < THEN_AN_EXERCISE):
+            add(exercises[rng.integers(len(exercises))].copy(), pause)
     return np.concatenate(played, dtype=played[0].dtype)
 
 
@@ -64,13 +71,15 @@ def _perform(rng: Generator, piece: Notes) -> Notes:
     if rng.random() < UNEVEN:
         notes = _played_unevenly(rng, notes)
     _lift_before_striking_again(notes)
+    notes["age"] = np.arange(len(notes))
     return notes
 
 
 def _excerpt(rng: Generator, piece: Notes) -> Notes:
     from_the_start = len(piece) <= LONGEST_EXCERPT and rng.random() < FROM_THE_START
     start = 0 if from_the_start else max(0, int(rng.integers(-LONGEST_EXCERPT // 8, len(piece))))
-    notes = piece[start : start + LONGEST_EXCERPT].copy()
+    length = rng.integers(*BROKEN_OFF_NOTES) if rng.random() < BROKEN_OFF else LONGEST_EXCERPT
+    notes = piece[start : start + length].copy()
     if notes["signature"][0] != piece["signature"][0]:
         notes["fixed_key"] = NO_KEY
     return notes

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -16,7 +17,7 @@ from fitting.performing import sitting
 from spellers.live.layout import MEMORY
 
 # Sittings played side by side, by source. They set each source's share of the notes.
-LANES = {"lieder": 88, "quartets": 52, "songs": 12, EXERCISES: 40}
+LANES = {"lieder": 66, "piano": 52, "quartets": 18, "songs": 6, EXERCISES: 50}
 OTHER_LANES = 32
 GROUPS = 8  # Sets of lanes that take turns, so that successive steps hear different pieces.
 
@@ -28,29 +29,39 @@ _VALIDATION_LANES, _VALIDATION_STEPS = 64, 50
 
 
 def fit(
-    sources: list[Source], steps: int, seed: int, bfloat16: bool, keep: Callable[[Model], None]
+    tables: list[Source],
+    exercises: Source,
+    *,
+    steps: int,
+    seed: int,
+    bfloat16: bool,
+    start: Path | None,
+    output: Path,
 ) -> None:
-    """Fit a model, and hand it to `keep` at each report and at the end."""
+    """Fit a model, afresh or on from `start`. It is written at each report and at the end."""
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)
     rng, model = np.random.default_rng(seed), Model()
+    if start is not None:
+        model.load(start)
+    sources = [source for source in (*tables, exercises) if source.fitting]
     lanes: list[Callable[[], Notes]] = [
-        partial(sitting, rng, source, source.fitting)
+        partial(sitting, rng, [] if source is exercises else source.fitting, exercises.fitting)
         for source in sources
         for _ in range(LANES.get(source.name, OTHER_LANES))
     ]
-    optimisers = _optimisers(model)
+    optimisers, peak_rate = _optimisers(model), LEARNING_RATE / (1 if start is None else 2)
     groups = [_heard(model, batches(rng, lanes), len(lanes), bfloat16) for _ in range(GROUPS)]
     for step in tqdm(range(steps), disable=None):
         model.zero_grad()
         total(*next(groups[step % GROUPS])).backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 1.0)
-        rate = LEARNING_RATE * min((step + 1) / WARM_UP_STEPS, 1 - step / steps)
+        rate = peak_rate * min((step + 1) / WARM_UP_STEPS, 1 - step / steps)
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = rate
             optimiser.step()
         if (steps - 1 - step) % max(1, steps // REPORTS) == 0:
-            keep(model)
+            model.save(output)
             for source in sources:
                 if source.validation:
                     tqdm.write(f"step {step + 1} {_report(model, source, bfloat16)}")
@@ -80,7 +91,8 @@ def _heard(
 def _report(model: Model, source: Source, bfloat16: bool) -> str:
     """Mean losses and error rates, per hundred notes, on the same sittings each time."""
     rng = np.random.default_rng(0)
-    supply = batches(rng, [partial(sitting, rng, source, source.validation)] * _VALIDATION_LANES)
+    material = ([], source.validation) if source.name == EXERCISES else (source.validation, [])
+    supply = batches(rng, [partial(sitting, rng, *material)] * _VALIDATION_LANES)
     model.eval()
     with torch.no_grad():
         heard = _heard(model, supply, _VALIDATION_LANES, bfloat16)

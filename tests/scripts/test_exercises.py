@@ -6,13 +6,15 @@ import pytest
 
 from corpus import UNKNOWN
 from fitting.exercises import scales
+from fitting.exercises.drills import DRILLS
 from fitting.exercises.harmony import chord, chords, lead_voices
 from fitting.exercises.passage import CHORDAL, Passage
 from fitting.exercises.playing import Manner, perform
 from fitting.exercises.session import KINDS, session
 from fitting.exercises.tonics import MAJOR, MINOR
-from spellers.keys import KEY_COUNT, KEYS, signature_of
+from spellers.keys import KEY_COUNT, KEYS, is_minor, signature_of
 from spellers.pitch import name_of, place_of
+from spellers.scales import SCALES
 
 PLAIN = Manner(step_ms=500, touch=1, unevenness=0, spread_ms=0, slip_share=0, octave=0)
 
@@ -57,6 +59,21 @@ def test_keys_agree_with_signatures_and_favour_the_usual_names(sessions):
     assert counts["Bb minor"] > 5 * counts["A# minor"]
 
 
+def test_a_new_key_starts_the_count_of_notes_again_even_with_no_pause(sessions):
+    without_pause = 0
+    for piece in sessions:
+        changes = np.flatnonzero(np.diff(piece.keys)) + 1
+        assert np.all(piece.ages[changes] == 0)
+        without_pause += np.sum(piece.onsets[changes] - piece.offsets[changes - 1] < 50)
+    assert without_pause > 50
+
+
+def test_a_scale_has_the_third_of_its_key(sessions):
+    keys, numbers = np.hstack([(piece.keys, piece.scales) for piece in sessions])
+    assert np.array_equal(is_minor(keys[keys != UNKNOWN]), numbers[keys != UNKNOWN] % 2)
+    assert set(numbers) == set(range(len(SCALES)))
+
+
 def test_few_names_are_left_open(sessions):
     places = np.concatenate([piece.places for piece in sessions])
     assert 0.005 < np.mean(places == UNKNOWN) < 0.06
@@ -68,7 +85,7 @@ def test_a_seed_decides_the_session():
     assert np.array_equal(one.places, other.places)
 
 
-@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.__name__)
+@pytest.mark.parametrize("kind", {**KINDS, **DRILLS}, ids=lambda kind: kind.__name__)
 def test_every_kind_writes_tones_that_sound_their_names(kind):
     rng = random.Random(2)
     for attempt in range(100):

@@ -11,14 +11,14 @@ import pytest
 from corpus import UNKNOWN
 from fitting.batches import STEPS, Player, empty_batch
 from fitting.exercises.session import session
-from fitting.material import Source, generate_exercises, labelled
+from fitting.material import generate_exercises, labelled
 from fitting.performing import sitting
 from spellers import Pitch
 from spellers.jit import kernel
 from spellers.keys import NO_KEY
 from spellers.live.fitted import believe_network, review_by_network
 from spellers.live.hearing import hear_key_down, release_until
-from spellers.live.layout import LAYERS, MEMORY
+from spellers.live.layout import MEMORY
 from spellers.live.memory import new_state, note_of
 from spellers.live.network import WEIGHTS_FILE, copy, read_network
 from spellers.live.rules import name_by_rules
@@ -48,7 +48,7 @@ def _hear(states, networks, notes, offsets, reviewed_at, beliefs, signatures, si
         copy(note_of(state, state.newest).belief, beliefs[0, step], 3)
         copy(state.signatures, signatures[step], 12)
         copy(state.scratch.sides, sides[step], 12)
-        copy(state.scratch.verdict.key, keys[step], 24)
+        copy(state.scratch.verdict.key, keys[step], 96)
         for earlier in range(step + 1):
             if reviewed_at[earlier] == step:
                 name_by_rules(state, first + earlier)
@@ -61,7 +61,7 @@ def assert_numba_computes(torch, model, weights_file, tolerance):
     from fitting.model import flat_names, own_fifths, part
 
     source = generate_exercises(60, seed=5)
-    notes = sitting(np.random.default_rng(5), source, source.fitting)
+    notes = sitting(np.random.default_rng(5), [], source.fitting)
     assert (notes["fixed_key"][: 20 * STEPS] != NO_KEY).any()
     player, states, memory = Player(notes), new_state(), torch.zeros(1, MEMORY)
     networks, offsets = read_network(weights_file), notes["offset"].copy()
@@ -70,7 +70,7 @@ def assert_numba_computes(torch, model, weights_file, tolerance):
         player.play(batch, 0)
         later = batch.reviewed_at[:, 0].copy()
         beliefs, signatures = np.zeros((2, STEPS, 3)), np.zeros((STEPS, 12), np.int64)
-        sides, keys = np.zeros((STEPS, 12)), np.zeros((STEPS, 24))
+        sides, keys = np.zeros((STEPS, 12)), np.zeros((STEPS, 96))
         _hear(states, networks, notes, offsets, later, beliefs, signatures, sides, keys)
 
         answers, fifths = model(batch, memory), own_fifths(batch)
@@ -93,12 +93,8 @@ def assert_numba_computes(torch, model, weights_file, tolerance):
 def test_numba_computes_what_pytorch_does_with_the_shipped_weights(torch):
     from fitting.model import Model
 
-    model, arrays = Model().eval().requires_grad_(False), np.load(WEIGHTS_FILE)
-    model.commonness[:] = torch.from_numpy(arrays["commonness"])
-    for name in LAYERS:
-        weights = arrays[f"{name}.weights"] * arrays[f"{name}.unit"]
-        model.layer[name].weight[:] = torch.from_numpy(weights.T)
-        model.layer[name].bias[:] = torch.from_numpy(arrays[f"{name}.bias"])
+    model = Model().eval().requires_grad_(False)
+    model.load(WEIGHTS_FILE)
     assert_numba_computes(torch, model, WEIGHTS_FILE, tolerance=0.002)
 
 
@@ -144,7 +140,7 @@ def test_performing_keeps_names_true_to_their_keys_and_time_in_order(seed):
     pieces = [labelled(session(rng)) for _ in range(20)]
     for piece in pieces:
         piece["fixed_key"] = NO_KEY
-    notes = sitting(np.random.default_rng(seed), Source("songs", pieces, []), pieces)
+    notes = sitting(np.random.default_rng(seed), pieces, pieces)
     named = notes[notes["place"] != UNKNOWN]
     assert (named["place"] * 7 % 12 == named["midi"] % 12).all()
     assert (np.diff(notes["onset"]) >= 0).all()

@@ -31,6 +31,7 @@ QUALITIES = {
     "dim7": "C Eb Gb Bbb",
     "7sus4": "C F G Bb",
     "7#5": "C E G# Bb",
+    "7b5": "C E Gb Bb",
     "9": "C E G Bb D",
     "maj9": "C E G B D",
     "m9": "C Eb G Bb D",

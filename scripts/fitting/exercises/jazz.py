@@ -1,4 +1,4 @@
-"""Jazz changes and the twelve-bar blues, in a pianist's voicings."""
+"""Jazz changes, in a pianist's voicings."""
 
 import random
 from collections.abc import Sequence
@@ -8,13 +8,11 @@ from fitting.exercises.harmony import (
     FIFTH,
     LOWEST_BASS,
     Chord,
-    chords,
     close_position,
     options,
 )
-from fitting.exercises.passage import CHORDAL, MIDDLE_C, Passage, Tone, stacked, tones
-from fitting.exercises.scales import MINOR_BLUES
-from fitting.exercises.tonics import MAJOR_ROOTS, Tonality, major_or_minor
+from fitting.exercises.passage import CHORDAL, MIDDLE_C, Passage, Tone, stacked
+from fitting.exercises.tonics import major_or_minor
 
 MAJOR_CHANGES = options(
     "Dm7 G7 Cmaj7, Dm7 G7 Cmaj7, Dm7 G7 C6, Dm9 G13 Cmaj9, Dm9 G13 C69, Dm9 G7b9 Cmaj9,"
@@ -35,15 +33,8 @@ MINOR_CHANGES = options(
     "Cm7 Fm7 Bb7 Ebmaj7 Abmaj7 Dm7b5 G7 Cm7, Cm7 Gm7b5 C7b9 Fm7 Dm7b5 G7b9 Cm7,"
     "Cm9 Fm9 Ab13 G7b13 Cm9, Cm7 Eb7 Abmaj7 G7 Cm7, Cm7 D7 G7 Cm7"
 )
-BLUES_CHANGES = options(
-    "C7 C7 C7 C7 F7 F7 C7 C7 G7 F7 C7 G7, C7 F7 C7 C7 F7 F7 C7 C7 G7 F7 C7 C7, C7 F7 G7 C7,"
-    "C9 F13 C9 C13 F9 F#dim7 C9 A7b9 Dm9 G13 C9, C7 F7 C7 G7 F7 C7"
-)
-BLUES = Tonality(MAJOR_ROOTS, signature=0)
-BOOGIE_BASS = tones("C E G A Bb")
-BOOGIE_FIGURE = (0, 1, 2, 3, 4, 3, 2, 1)
 BEATS = 4
-VOICINGS = ["stacked", "close", "shell", "rootless"]
+VOICINGS = ["stacked", "close", "shell", "bare shell", "rootless"]
 SEMITONE_FIFTHS = 5  # A minor second below a note is this many fifths above it.
 
 
@@ -51,41 +42,21 @@ def changes(rng: random.Random, minor: bool) -> Passage:
     """A ii-V-I or a turnaround, perhaps over a walking bass."""
     progression = rng.choice(MINOR_CHANGES if minor else MAJOR_CHANGES)
     passage = Passage(major_or_minor(minor), CHORDAL, from_chart=True)
-    _comp(rng, passage, progression)
+    comp(rng, passage, progression)
     return passage
 
 
-def blues(rng: random.Random, _minor: bool) -> Passage:
-    """Blues changes: as chords, as a boogie bass, or under licks from the blues scale."""
-    progression = rng.choice(BLUES_CHANGES)
-    passage = Passage(BLUES, (500.0, 1500.0), from_chart=True)
-    texture = rng.choice(["chords", "boogie", "licks"])
-    if texture == "chords":
-        _comp(rng, passage, progression)
-    elif texture == "boogie":
-        for harmony in chords(rng.choice(["C C F C G F C", "C F C G C"])):
-            line = [tone.on(harmony.bass.place).octaves_up(-2) for tone in BOOGIE_BASS]
-            passage.run((line[index] for index in BOOGIE_FIGURE), 1 / BEATS, harmony.core)
-    else:
-        for harmony in progression:
-            passage.hold(stacked(_shell(harmony), LOWEST_BASS), 2, harmony.core)
-            first = rng.randrange(len(MINOR_BLUES) - 2)
-            lick = MINOR_BLUES[first : first + BEATS][:: rng.choice([1, -1, -1])]
-            passage.run((tone.octaves_up(1) for tone in lick), 2 / len(lick))
-    return passage
-
-
-def _comp(rng: random.Random, passage: Passage, progression: Sequence[Chord]) -> None:
+def comp(rng: random.Random, passage: Passage, progression: Sequence[Chord]) -> None:
     style = rng.choice(VOICINGS)
-    lowest = MIDDLE_C + rng.randint(-8, 0)
-    walks = style != "stacked" and rng.random() < 0.3
-    has_bass = style != "stacked" and (style != "rootless" or rng.random() < 0.5)
+    lowest = MIDDLE_C + rng.randint(-12, 0)
+    walks = style != "stacked" and rng.random() < 0.2
+    has_bass = style != "stacked" and (style != "rootless" or rng.random() < 0.7)
     for harmony, following in zip(progression, [*progression[1:], progression[0]], strict=True):
-        voicing = _voice(harmony, style, lowest)
+        voicing = voice(harmony, style, lowest)
         bass = harmony.bass.at_or_above(LOWEST_BASS)
         if walks:
             passage.hold(voicing, 2, harmony.core)
-            passage.run(_walk(rng, harmony, following), 2 / BEATS, harmony.core)
+            passage.run(walk(rng, harmony, following), 2 / BEATS, harmony.core)
         else:
             passage.play([bass, *voicing] if has_bass else voicing, 1, harmony.core)
 
@@ -98,11 +69,13 @@ def _shell(harmony: Chord) -> Sequence[Tone]:
     return harmony.tones[:CORE]
 
 
-def _voice(harmony: Chord, style: str, lowest: int) -> list[Tone]:
+def voice(harmony: Chord, style: str, lowest: int) -> list[Tone]:
     if style == "stacked":
         return stacked(harmony.tones, lowest - 5)
     if style == "shell":
         return close_position(_shell(harmony)[1:], lowest)
+    if style == "bare shell" and len(harmony.tones) >= CORE:
+        return close_position(harmony.without_fifth()[1 : CORE - 1], lowest)
     if style == "rootless" and len(harmony.tones) >= CORE:
         is_crowded = len(harmony.tones) > CORE + 1
         return close_position(
@@ -111,7 +84,7 @@ def _voice(harmony: Chord, style: str, lowest: int) -> list[Tone]:
     return close_position(harmony.tones[-CORE - 1 :], lowest)
 
 
-def _walk(rng: random.Random, harmony: Chord, following: Chord) -> list[Tone]:
+def walk(rng: random.Random, harmony: Chord, following: Chord) -> list[Tone]:
     """The bass, two chord tones, and a step or a fifth into the next bass."""
     line = [harmony.bass.at_or_above(LOWEST_BASS)]
     for tone in rng.sample(harmony.tones[1:CORE], 2):

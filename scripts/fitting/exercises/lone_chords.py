@@ -13,23 +13,32 @@ FAMILIES: list[tuple[Tonality, dict[str, float]]] = [
     (Tonality(tonics.MAJOR_ROOTS, 0, minor=False), {"": 24}),
     (Tonality(tonics.MINOR_ROOTS, -3, minor=True), {"m": 20}),
     (Tonality(tonics.MAJOR_ROOTS), {"sus2": 1, "sus4": 2, "6": 2, "69": 1, "add9": 1}),
-    (Tonality(tonics.MAJOR_SEVENTH_ROOTS), {"maj7": 7, "maj9": 1, "maj7#11": 1}),
+    (Tonality(tonics.MAJOR_SEVENTH_ROOTS, 0, minor=False), {"maj7": 7, "maj9": 1, "maj7#11": 1}),
     (
-        Tonality(tonics.DOMINANT_ROOTS),
+        Tonality(tonics.DOMINANT_ROOTS, -1, minor=False),
         {"7": 14, "7sus4": 1, "9": 2, "13": 1, "7b9": 2, "7#9": 1, "7#11": 1},
     ),
     (
         Tonality(tonics.MINOR_ROOTS),
         {"m7": 7, "m6": 1.5, "mmaj7": 1, "m9": 1, "m11": 0.5, "madd9": 0.5},
     ),
-    (Tonality(tonics.DIMINISHED_ROOTS), {"dim": 5, "m7b5": 5}),
+    (Tonality(tonics.DIMINISHED_ROOTS), {"dim": 5, "m7b5": 5, "7b5": 1}),
     (Tonality(tonics.LEADING_TONE_ROOTS), {"dim7": 6}),
     (Tonality(tonics.AUGMENTED_ROOTS), {"aug": 4, "7#5": 1}),
 ]
 _KINDS = [(tonality, quality) for tonality, shares in FAMILIES for quality in shares]
 _KIND_WEIGHTS = [share for _, shares in FAMILIES for share in shares.values()]
 # The inversions of these sound like other chords in root position, and a chart calls them so.
-ROOT_POSITION_SHARES = {"aug": 1.0, "7#5": 1.0, "sus2": 1.0, "6": 1.0, "m6": 1.0, "dim7": 0.8}
+ROOT_POSITION_SHARES = {
+    "aug": 1.0,
+    "7#5": 1.0,
+    "7b5": 1.0,
+    "sus2": 1.0,
+    "6": 1.0,
+    "m6": 1.0,
+    "dim7": 0.8,
+}
+SHELLS = ("7", "maj7", "m7", "add9", "madd9")  # Chords of four notes that need no fifth.
 
 INTERVALS = tones("C Db D Eb E F F# Gb G Ab A Bb B")
 # Halfway between G and D: lone names gather round it, from Ab to C#.
@@ -56,7 +65,8 @@ def lone_chord(rng: random.Random, _minor: bool) -> Passage:
     is_extended = len(harmony.tones) > CORE
     in_root_position = is_extended or rng.random() < ROOT_POSITION_SHARES.get(quality, 0.4)
     bass = harmony.bass if in_root_position else rng.choice(harmony.tones[1:])
-    members = harmony.without_fifth() if is_extended and rng.random() < 0.4 else harmony.tones
+    can_spare_fifth = is_extended or (quality in SHELLS and in_root_position)
+    members = harmony.without_fifth() if can_spare_fifth and rng.random() < 0.35 else harmony.tones
     voicing = any_voicing(rng, members, bass)
     passage = Passage(tonality, CHORDAL, from_chart=True)
     if rng.random() < 0.25:

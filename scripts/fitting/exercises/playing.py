@@ -24,6 +24,7 @@ class Press(NamedTuple):
     place: int
     signature: int
     key: int
+    scale: int
 
 
 class Manner(NamedTuple):
@@ -56,6 +57,7 @@ def perform(
     shift = _transposition(passage, tonic, manner.octave)
     signature, key = passage.tonality.signature_on(tonic), passage.tonality.key_on(tonic)
     labels = [UNKNOWN if label is None else label for label in (signature, key)]
+    labels.append(passage.tonality.scale_number)
     presses = []
     now, previous_start = start_ms, 0.0
     for start, together in itertools.groupby(passage.notes, key=lambda note: note.start):

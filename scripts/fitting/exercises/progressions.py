@@ -62,17 +62,19 @@ IN_MINOR = Grammar(
 
 MAJOR_CADENCES = options(
     "C F G C, C F G7 C, C F/C C G7/B C, C F C, C G7 C, G7 C, G C, F G C, Dm G C, Dm/F G7 C,"
-    "C Am F G C, C G Am, Bdim7 C, C Dm Em F G Am Bdim C, AbGer C/G G7 C"
+    "C Am F G C, C G Am, Bdim7 C, C Dm Em F G Am Bdim C, AbGer C/G G7 C, C F G C, C F G7 C,"
+    "C F C/G G7 C, C F C/G G C, C Dm/F C/G G7 C, C F C G C, C F/C C G/B C"
 )
 MINOR_CADENCES = options(
     "Cm Fm G Cm, Cm Fm G7 Cm, Cm Fm/C Cm G7/B Cm, Cm Fm Cm, Cm G7 Cm, G7 Cm, G Cm, Fm G Cm,"
     "Ddim/F G7 Cm, Cm G Ab, Bdim7 Cm, Cm Fm/Ab G, Db/F G7 Cm, AbIt G Cm, AbFr G Cm,"
-    "AbGer Cm/G G Cm"
+    "AbGer Cm/G G Cm, Cm Fm G Cm, Cm Fm G7 Cm, Cm Fm Cm/G G7 Cm, Cm Fm Cm/G G Cm,"
+    "Cm Ddim/F Cm/G G7 Cm, Cm Fm Cm G Cm, Cm Fm/C Cm G/B Cm"
 )
 MAJOR_LOOPS = options(
-    "C G Am F, C Am F G, C F Am G, F G Em Am, F C G Am, C G/B Am Em F C F G, C Bb F C, C E F Fm,"
+    "C G Am F, C Am F G, C F Am G, F G Em Am, F C G Am, C G/B Am Em F C F G, C E F Fm,"
     "C D F C, C Caug C6 C7 F Fm, C Cmaj7 C7 F, C Eb F C, C Ab Bb C, Cadd9 Gsus4 Am7 Fmaj7,"
-    "C E7 Am F, C Gm F C, C Em F G, C A7 D7 G7"
+    "C E7 Am F, C Em F G, C A7 D7 G7"
 )
 MINOR_LOOPS = options(
     "Cm Ab Eb Bb, Cm Bb Ab G, Cm Bb Ab Bb, Cm Fm Bb Eb, Cm Eb F Ab, Cm Gm Ab Fm, Cm Ab Fm G7,"

@@ -1,4 +1,4 @@
-"""Scales, finger exercises, modes and chromatic lines."""
+"""Scales, finger exercises and chromatic lines."""
 
 import random
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from fitting.exercises.passage import (
     rung,
     tones,
 )
-from fitting.exercises.tonics import MINOR_TONICS, Tonality, major_or_minor, modal
+from fitting.exercises.tonics import major_or_minor
 
 MAJOR_SCALE = tones("C D E F G A B")
 NATURAL_MINOR = tones("C D Eb F G Ab Bb")
@@ -28,18 +28,8 @@ MINOR_FORMS = [
 ]
 MINOR_FORM_WEIGHTS = [4, 8, 6, 1]
 
-MODES = [
-    (tones("C D E F# G A B"), modal(1)),
-    (tones("C D E F G A Bb"), modal(-1)),
-    (tones("C D Eb F G A Bb"), modal(-2)),
-    (tones("C Db Eb F G Ab Bb"), modal(-4)),
-    (tones("C Db Eb F Gb Ab Bb"), modal(-5)),
-]
-MODE_WEIGHTS = [3, 4, 5, 3, 1]
 MAJOR_PENTATONIC = tones("C D E G A")
 MINOR_PENTATONIC = tones("C Eb F G Bb")
-MINOR_BLUES = tones("C Eb F Gb? G Bb")
-MAJOR_BLUES = tones("C D Eb? E G A")
 
 # Degrees are raised going up and lowered going down, but the fifth is never lowered, and minor
 # keeps both forms of its third, sixth and seventh.
@@ -50,6 +40,7 @@ FALLING = tones("C Db D Eb E F F# G Ab A Bb B")
 FIVE_FINGER_PATTERNS = [
     (0, 1, 2, 3, 4, 3, 2, 1, 0),
     (0, 1, 2, 3, 4, 3, 2, 1, 0, 2, 4, 2, 0),
+    (0, 1, 2, 3, 4, 3, 2, 1, 0),
     (4, 3, 2, 1, 0),
     (4, 3, 2, 1, 0, 1, 2, 3, 4, 2, 0),
     (0, 2, 1, 3, 2, 4, 3, 1, 0),
@@ -64,7 +55,7 @@ def up_and_down(rng: random.Random, top: int) -> list[int]:
     """Degrees between 0 and `top`: up, down or there and back."""
     up = list(range(top + 1))
     down = up[::-1]
-    return rng.choices([up, down, up + down[1:], down + up[1:]], [3, 2, 5, 1])[0]
+    return rng.choices([up, down, up + down[1:], down + up[1:]], [3, 1.5, 6, 0.7])[0]
 
 
 def scale(rng: random.Random, minor: bool) -> Passage:
@@ -88,7 +79,7 @@ def finger_exercise(rng: random.Random, minor: bool) -> Passage:
     """A five-finger pattern, or a figure that walks through the scale."""
     ladder = rng.choice([NATURAL_MINOR, HARMONIC_MINOR]) if minor else MAJOR_SCALE
     degrees: Sequence[int] = rng.choice(FIVE_FINGER_PATTERNS)
-    if rng.random() < 0.4:
+    if rng.random() < 0.25:
         figure, direction = rng.choice(SEQUENCE_FIGURES), rng.choice([1, 1, -1])
         degrees = [direction * (start + step) for start in range(7) for step in figure]
         degrees.append(direction * 7)
@@ -99,27 +90,9 @@ def finger_exercise(rng: random.Random, minor: bool) -> Passage:
     return passage
 
 
-def church_mode(rng: random.Random, _minor: bool) -> Passage:
-    """A mode as a scale or a free line, perhaps over its tonic chord."""
-    ladder, tonality = rng.choices(MODES, MODE_WEIGHTS)[0]
-    passage = Passage(tonality, RUNNING)
-    _explore(rng, passage, ladder, drone=ladder[: rng.choice([1, 5, 7]) : 2])
-    return passage
-
-
 def pentatonic(rng: random.Random, minor: bool) -> Passage:
     passage = Passage(major_or_minor(minor), RUNNING)
-    _explore(rng, passage, MINOR_PENTATONIC if minor else MAJOR_PENTATONIC, drone=tones("C G"))
-    return passage
-
-
-def blues_scale(rng: random.Random, _minor: bool) -> Passage:
-    if rng.random() < 0.75:
-        ladder, tonality = MINOR_BLUES, Tonality(MINOR_TONICS, signature=-3)
-    else:
-        ladder, tonality = MAJOR_BLUES, modal(0)
-    passage = Passage(tonality, RUNNING, from_chart=True)
-    _explore(rng, passage, ladder, drone=tones("C G"))
+    explore(rng, passage, MINOR_PENTATONIC if minor else MAJOR_PENTATONIC, drone=tones("C G"))
     return passage
 
 
@@ -179,7 +152,7 @@ def _line(degrees: list[int], rising: Sequence[Tone], falling: Sequence[Tone]) -
     ]
 
 
-def _explore(
+def explore(
     rng: random.Random, passage: Passage, ladder: Sequence[Tone], drone: Sequence[Tone]
 ) -> None:
     """Play a scale straight through, or wander about in it."""

@@ -3,8 +3,9 @@
 import random
 from dataclasses import dataclass
 
-from spellers.keys import key_number
+from spellers.keys import key_number, sane_signature
 from spellers.pitch import TWIN, place_of
+from spellers.scales import SCALES
 
 # A name with more than this share of its sound's weight is one that a player would stay with.
 USUAL_SHARE = 0.2
@@ -35,20 +36,26 @@ AUGMENTED_ROOTS = _weights("Gb:4 Db:5 Ab:5 Eb:5 Bb:5 F:5 C:5 G:5 D:5 A:4 E:3 B:1
 class Tonality:
     """The tonics that a passage may stand on, and its signature and mode when it is on C.
 
-    A church mode has a signature but is neither major nor minor. A lone chord may have neither.
+    A mode or a blues takes them from its tonic chord. A lone chord may have neither.
     """
 
     tonics: dict[int, float]
     signature: int | None = None
     minor: bool | None = None
+    scale: str | None = None  # If it is neither major nor minor.
 
     def signature_on(self, tonic: int) -> int | None:
-        return None if self.signature is None else self.signature + tonic
+        return None if self.signature is None else sane_signature(self.signature + tonic)
 
     def key_on(self, tonic: int) -> int | None:
         if self.signature is None or self.minor is None:
             return None
-        return key_number(self.signature + tonic, self.minor)
+        return key_number(sane_signature(self.signature + tonic), self.minor)
+
+    @property
+    def scale_number(self) -> int:
+        minor = int(self.minor or False)
+        return minor if self.scale is None else 2 * SCALES[minor::2].index(self.scale) + minor
 
     def any_tonic(self, rng: random.Random, sounding_like: int | None = None) -> int:
         """Draw a tonic by weight: a name for the given sound, if the tonality has one."""
@@ -74,6 +81,8 @@ def major_or_minor(minor: bool) -> Tonality:
     return MINOR if minor else MAJOR
 
 
-def modal(signature: int) -> Tonality:
-    """The mode that has this signature on C. Its signatures are as common as in major."""
-    return Tonality({tonic - signature: share for tonic, share in MAJOR_TONICS.items()}, signature)
+def modal(notes_of: int, scale: str) -> Tonality:
+    """The mode on C that has the notes of this signature. Those are as common as in major."""
+    tonics = {tonic - notes_of: share for tonic, share in MAJOR_TONICS.items()}
+    plain = major_or_minor(SCALES.index(scale) % 2 == 1)
+    return Tonality(tonics, plain.signature, plain.minor, scale)
