@@ -115,6 +115,8 @@ def _engine(args: Namespace) -> "Engine":
     load_speller(args.rules_only)
     return Engine(
         key=key,
+        signature=args.signature,
+        lean=args.lean,
         lookahead=args.lookahead,
         lookahead_ms=args.lookahead_ms,
         rules_only=args.rules_only,

@@ -14,6 +14,7 @@ from realtime.music import Music
 from realtime.requests import Midi, Prefer, Reset, SetKey, SetTempo, Tap, read_request
 from realtime.version import __version__
 from realtime.wire import ACTIVE_SENSING, NOTE_ON, SYSEX, SYSTEM_RESET, is_message
+from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, SIGNATURES
 from spellers.keys import Key
 from spellers.live.speller import LiveSpeller
 
@@ -36,8 +37,10 @@ class Engine:
         self,
         *,
         key: Key | str | None = None,
-        lookahead: int = 16,
-        lookahead_ms: float = 4000.0,
+        signature: str = SIGNATURES[0],
+        lean: str | None = None,
+        lookahead: int = LOOKAHEAD,
+        lookahead_ms: float = LOOKAHEAD_MS,
         rules_only: bool = False,
         tempo: float | None = None,
         meter: Meter | str | None = None,
@@ -52,7 +55,7 @@ class Engine:
         self._lookahead = {"notes": lookahead, "ms": lookahead_ms}
         self._feed = Feed()
         self._music = Music(
-            LiveSpeller(key, lookahead, lookahead_ms, rules_only),
+            LiveSpeller(key, lookahead, lookahead_ms, rules_only, signature=signature, lean=lean),
             Bars(tempo, meter, free_bars, lookahead_ms, lookahead),
             self._feed,
         )

@@ -27,7 +27,8 @@ class Music:
         self._settled = -1
         self._sounding: dict[int, Note] = {}
         self._unsettled: dict[int, Note] = {}
-        self._keys = speller.home, speller.local, speller.locked, speller.preferred
+        self._keys = _keys_of(speller)
+        self._key_fields = _key_fields(speller)
         self._pedalling: set[str] = set()
         self._drums_mentioned = False
 
@@ -113,7 +114,8 @@ class Music:
                 speller.flush(bars.must_settle_through)
             self._report_names()
             self._report_keys()
-            self.relay(bars.release(self._settled, self._keys[0], self._keys[1], self.now))
+            keys = self._key_fields
+            self.relay(bars.release(self._settled, keys["home"], keys["local"], self.now))
             if bars.must_settle_through <= self._settled:
                 break
         self._plan()
@@ -122,7 +124,7 @@ class Music:
         """All that a client who comes now has missed."""
         bars = self.bars.snapshot()
         return {
-            "key": self._key_fields(),
+            "key": self._key_fields,
             "chord": self._harmony.chord,
             "pedal": bool(self._pedalling),
             "settled": self._settled,
@@ -155,21 +157,27 @@ class Music:
             self._feed.add("settled", {"through": settled})
 
     def _report_keys(self) -> None:
-        speller = self.speller
-        keys = speller.home, speller.local, speller.locked, speller.preferred
+        keys = _keys_of(self.speller)
         if keys != self._keys:
-            self._keys = keys
-            self._feed.add("key", self._key_fields())
+            self._keys, self._key_fields = keys, _key_fields(self.speller)
+            self._feed.add("key", self._key_fields)
             self._harmony.stir(self.now, self._sounding.values())
 
-    def _key_fields(self) -> Fields:
-        home, local, locked, preferred = self._keys
-        return {
-            "home": key_fields(home),
-            "local": key_fields(local),
-            "locked": locked,
-            "preferred": list(preferred),
-        }
+
+def _keys_of(speller: LiveSpeller) -> tuple[object, ...]:
+    keys = speller.home, speller.local, speller.scale
+    return keys, speller.heard, speller.locked, speller.preferred
+
+
+def _key_fields(speller: LiveSpeller) -> Fields:
+    home, local = speller.home, speller.local
+    return {
+        "home": key_fields(home, speller.scale if home == local else home.mode),
+        "local": key_fields(local, speller.scale),
+        "heard": speller.heard,
+        "locked": speller.locked,
+        "preferred": list(speller.preferred),
+    }
 
 
 def _note_fields(note: Note) -> Fields:

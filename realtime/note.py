@@ -17,9 +17,10 @@ def spelling(pitch: Pitch) -> Fields:
 
 
 @cache
-def key_fields(key: Key) -> Fields:
-    """A key as the feed has it. The result is shared: copy it before changing it."""
-    return {"tonic": key.tonic, "mode": key.mode, "fifths": key.fifths}
+def key_fields(key: Key, scale: str | None = None) -> Fields:
+    """A key as files have it, or with its scale as the feed does. The result is shared."""
+    fields = {"tonic": key.tonic, "mode": key.mode, "fifths": key.fifths}
+    return fields if scale is None else {**fields, "scale": scale}
 
 
 @dataclass(slots=True, eq=False)

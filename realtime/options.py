@@ -13,11 +13,11 @@ from realtime.channels import ALL_CHANNELS
 from realtime.console import UsageError
 from realtime.ports import BACKENDS
 from realtime.version import __version__
+from spellers.choices import LEANS, LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD, SIGNATURES
 
 Value = TypeVar("Value")
 
 DEFAULT_PORT = 8765
-MOST_LOOKAHEAD = 128
 LONGEST_LOOKAHEAD_MS = 60_000
 SLOWEST_SPEED, FASTEST_SPEED = 0.01, 10_000
 LAST_CONTROL = 119  # The numbers above it are channel mode messages.
@@ -91,6 +91,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_engine(replay)
     spell = command("spell", "name the notes of whole files")
     spell_command.add_arguments(spell)
+    _add_lean(spell)
     _add_channels(spell)
     return parser
 
@@ -98,6 +99,15 @@ def _parser() -> argparse.ArgumentParser:
 def _add_backend(options: argparse._ActionsContainer) -> None:
     options.add_argument(
         "--backend", choices=BACKENDS, help="the MIDI system (default: the first that works)"
+    )
+
+
+def _add_lean(options: argparse._ActionsContainer) -> None:
+    options.add_argument(
+        "--lean",
+        type=str.lower,
+        choices=LEANS,
+        help="choose between twin keys: F# or Gb major, D# or Eb minor, C# or Db major",
     )
 
 
@@ -156,17 +166,26 @@ def _add_engine(parser: argparse.ArgumentParser) -> None:
     add = names.add_argument
     add("--key", help="fix the home key: 'F# minor', F#m, Gb")
     add(
+        "--signature",
+        type=str.lower,
+        choices=SIGNATURES,
+        default=SIGNATURES[0],
+        help="keep the signature for a piece or exercise, or follow the key of each passage "
+        "(default: %(default)s)",
+    )
+    _add_lean(names)
+    add(
         "--lookahead",
         metavar="N",
         type=_number(int, 0, MOST_LOOKAHEAD),
-        default=16,
+        default=LOOKAHEAD,
         help="a name is final after N more notes (default: %(default)s)",
     )
     add(
         "--lookahead-ms",
         metavar="MS",
         type=_number(float, 0, LONGEST_LOOKAHEAD_MS),
-        default=4000.0,
+        default=LOOKAHEAD_MS,
         help="or after MS milliseconds, if that is sooner (default: %(default).0f)",
     )
     add("--rules-only", action="store_true", help="PS13b and PS13 without the fitted stage")

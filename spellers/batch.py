@@ -23,7 +23,12 @@ for _place in range(FLATTEST, SHARPEST + 1):
 
 
 def spell(
-    notes: object, algorithm: str = DEFAULT, key: Key | str | None = None, **parameters: object
+    notes: object,
+    algorithm: str = DEFAULT,
+    key: Key | str | None = None,
+    *,
+    lean: str | None = None,
+    **parameters: object,
 ) -> list[Pitch]:
     """Name the notes of a finished piece, and return the names in the order given.
 
@@ -32,10 +37,11 @@ def spell(
 
     `notes` holds MIDI numbers, tuples of `(midi, onset, duration, bar, staff)` that may stop
     early, or mappings or objects with those names. It may be a NumPy array or a mapping of
-    columns. Times are in milliseconds. `key` fixes the home key.
+    columns. Times are in milliseconds. `key` fixes the home key. `lean` is `sharps` or `flats`,
+    for a piece in a key such as F# or Gb major.
     """
     piece = read_notes(notes)
-    spelling = analyse(piece, algorithm, key, **parameters)
+    spelling = analyse(piece, algorithm, key, lean, **parameters)
     if spelling.pruned:
         message = "the search was pruned, so a bar may print more signs than it needs: raise `beam`"
         warnings.warn(message, RuntimeWarning, stacklevel=2)

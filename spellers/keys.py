@@ -52,6 +52,18 @@ def sane_signature(fifths: int) -> int:
     return fifths
 
 
+@jitable
+def leaned(signature: int, minor: bool, direction: int) -> int:
+    """The signature that a lean gives a key whose twin is as usual, and any other unchanged.
+
+    Those are F# and Gb major, D# and Eb minor, and C# and Db major.
+    """
+    fifth = signature % TWIN
+    if direction == 0 or not (fifth == 6 or (fifth == 7 and not minor)):
+        return signature
+    return fifth if direction > 0 else fifth - TWIN
+
+
 @dataclass(frozen=True, slots=True)
 class Key:
     """A signature, as sharps or minus flats, and a mode. `str(key)` gives `F# minor`."""

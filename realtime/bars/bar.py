@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from realtime.bars.grid import Source
 from realtime.bars.meter import Meter
-from realtime.note import Fields, Note, key_fields, spelling
+from realtime.note import Fields, Note, spelling
 from spellers.accidentals import signature_alteration
-from spellers.keys import Key
 from spellers.pitch import LETTERS, sign_of
 
 
@@ -31,14 +30,14 @@ class Bar:
             "first": self.notes[0].id,
         }
 
-    def engraved(self, home: Key, local: Key) -> Fields:
+    def engraved(self, home: Fields, local: Fields) -> Fields:
         """The fields of its `bar`."""
         return {
             **self.heading(),
             "end": round(self.end, 3),
-            "home": key_fields(home),
-            "local": key_fields(local),
-            "notes": _engraved_notes(self.notes, home.fifths),
+            "home": home,
+            "local": local,
+            "notes": _engraved_notes(self.notes, home["fifths"]),
         }
 
 

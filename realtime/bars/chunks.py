@@ -12,7 +12,7 @@ from realtime.bars.meter import Meter, checked_meter, checked_tempo
 from realtime.bars.tempo_map import TempoMap
 from realtime.bars.timekeeper import Message, Timekeeper
 from realtime.note import Fields, Note
-from spellers.keys import Key
+from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS
 
 RECENT_BARS = 8
 FULL_BAR = 512  # A bar of this many notes is cut at the next chord, and at twice as many anyhow.
@@ -31,8 +31,8 @@ class Bars:
         tempo: float | None = None,
         meter: Meter | str | None = None,
         free_bars: bool = False,
-        lookahead_ms: float = 4000.0,
-        lookahead: int = 16,
+        lookahead_ms: float = LOOKAHEAD_MS,
+        lookahead: int = LOOKAHEAD,
     ) -> None:
         self.deadline: float | None = None
         self.must_settle_through = -1  # A free bar is due, and waits for names up to this id.
@@ -139,7 +139,7 @@ class Bars:
             messages += self._update(self.deadline)
         return messages
 
-    def release(self, settled_through: int, home: Key, local: Key, t: float) -> list[Message]:
+    def release(self, settled_through: int, home: Fields, local: Fields, t: float) -> list[Message]:
         """Send the bars that are over and whose names have all settled."""
         messages: list[Message] = []
         while self._over and self._over[0].notes[-1].id <= settled_through:

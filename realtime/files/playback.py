@@ -10,14 +10,15 @@ from realtime.events import Event
 from realtime.files.midi import performance_of
 from realtime.files.notes import Recording
 from realtime.note import Fields
-from spellers.keys import KEYS, Key, key_number, number_of
+from spellers.keys import Key, key_number, number_of
+from spellers.live.whole import main_key
 from spellers.piece import Spelling
 from spellers.pitch import LETTERS
 
 
-def play_back(recording: Recording, key: str | None) -> Spelling:
-    """The settled name of each note. The piece's key is the home key shown for most of them."""
-    engine = Engine(key=key, channels=recording.channels)
+def play_back(recording: Recording, key: str | None, lean: str | None) -> Spelling:
+    """The settled name of each note, and the keys that were shown."""
+    engine = Engine(key=key, lean=lean, channels=recording.channels)
     heard = _Heard(number_of(key or Key(0)))
     messages, tempo_map, end_ms = performance_of(recording.stream)
     is_note = np.zeros(len(messages), np.bool_)
@@ -30,7 +31,7 @@ def play_back(recording: Recording, key: str | None) -> Spelling:
             notes.append((heard.newest[data[1]], heard.home, heard.local))
     heard.take(engine.unplug("", end_ms) + engine.follow(None, end_ms))
     ids, homes, local_keys = np.array(notes).T
-    return Spelling(np.array(heard.places)[ids], KEYS[np.bincount(homes).argmax()], local_keys)
+    return Spelling(np.array(heard.places)[ids], main_key(homes), local_keys)
 
 
 class _Heard:

@@ -21,6 +21,7 @@ class Method(NamedTuple):
 
     algorithm: str
     key: str | None
+    lean: str | None
     parameters: dict[str, object]
 
     @property
@@ -29,14 +30,14 @@ class Method(NamedTuple):
 
     def check(self) -> None:
         """Raise ValueError for a wrong key or parameter."""
-        if taken := {"piece", "algorithm", "key"} & set(self.parameters):
+        if taken := {"piece", "algorithm", "key", "lean"} & set(self.parameters):
             raise ValueError(f"{taken.pop()} is no parameter of an algorithm: see --help")
         # An algorithm looks at the values of its parameters only when it has a note to spell.
         self.spell(Piece.from_columns([_MIDDLE_C] if self.parameters else []))
 
     def spell(self, piece: Piece) -> Spelling:
         """The names and keys of one piece."""
-        return analyse(piece, self.algorithm, self.key, **self.parameters)
+        return analyse(piece, self.algorithm, self.key, self.lean, **self.parameters)
 
 
 def spell_notes(notes: Notes, file: str, method: Method, one_of_many: bool) -> Spelled:
@@ -46,7 +47,7 @@ def spell_notes(notes: Notes, file: str, method: Method, one_of_many: bool) -> S
     for title, rows in notes.pieces.items():
         try:
             if notes.recording and len(rows) and method.is_the_daemons:
-                spellings[title] = play_back(notes.recording, method.key)
+                spellings[title] = play_back(notes.recording, method.key, method.lean)
             else:
                 spellings[title] = method.spell(_piece(notes, rows))
         except ValueError as error:

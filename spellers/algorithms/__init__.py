@@ -18,13 +18,20 @@ DEFAULT = "live"
 
 
 def analyse(
-    piece: Piece, algorithm: str = DEFAULT, key: Key | str | None = None, /, **parameters: object
+    piece: Piece,
+    algorithm: str = DEFAULT,
+    key: Key | str | None = None,
+    lean: str | None = None,
+    /,
+    **parameters: object,
 ) -> Spelling:
     """Spell a piece and find its key. The answer is in the order that the notes were given in.
 
-    Raises ValueError for an unknown algorithm, key or parameter, or a parameter out of range.
+    Raises ValueError for an unknown algorithm, key, lean or parameter, or a value out of range.
     """
     from spellers.algorithms.parameters import check_choice, check_names
+    from spellers.algorithms.sides import lean_whole
+    from spellers.choices import direction_of
     from spellers.keys import KEYS, NO_KEY, Key, number_of
     from spellers.piece import Spelling
 
@@ -33,9 +40,12 @@ def analyse(
     check_names(algorithm, parameters, spell.__kwdefaults__ or {})
     if not isinstance(key, Key | str | None):
         raise ValueError(f"{key!r} is not a key: give a Key, or text such as 'F# minor'")
-    fixed = number_of(key)
+    fixed, direction = number_of(key), direction_of(lean)
     if not len(piece):
         return Spelling(piece.midi, Key(0) if fixed == NO_KEY else KEYS[fixed])
-    found: Spelling = spell(piece, fixed, **parameters)
+    if algorithm == "live":
+        found: Spelling = spell(piece, fixed, direction)
+    else:
+        found = lean_whole(spell(piece, fixed, **parameters), direction if fixed == NO_KEY else 0)
     local_keys = None if found.local_keys is None else piece.as_given(found.local_keys)
     return found._replace(places=piece.as_given(found.places), local_keys=local_keys)

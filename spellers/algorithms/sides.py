@@ -3,8 +3,17 @@
 import numpy as np
 
 from spellers.algorithms.name_sets import SHARP
-from spellers.keys import NO_KEY, is_minor, signature_of
-from spellers.piece import Floats, Ints
+from spellers.keys import (
+    MOST_ACCIDENTALS,
+    NO_KEY,
+    SIGNATURE_COUNT,
+    Key,
+    is_minor,
+    leaned,
+    number_of,
+    signature_of,
+)
+from spellers.piece import Floats, Ints, Spelling
 from spellers.pitch import FLATTEST, SHARPEST, TWIN
 
 SCALE_CENTRE = 2  # A signature's seven names lie around the place this far above it.
@@ -32,3 +41,16 @@ def to_side_of(centre: float, places: Ints) -> Ints:
     flattest = FLATTEST + (places - FLATTEST) % TWIN
     sharpest = SHARPEST - (SHARPEST - places) % TWIN
     return np.clip(places, flattest, sharpest)
+
+
+def lean_whole(found: Spelling, direction: int) -> Spelling:
+    """Move a piece whose key has a twin to the side of a lean."""
+    key = Key(leaned(found.key.fifths, found.key.mode == "minor", direction), found.key.mode)
+    if key == found.key:
+        return found
+    local_keys = found.local_keys
+    if local_keys is not None:
+        signatures = local_keys % SIGNATURE_COUNT - MOST_ACCIDENTALS + TWIN * direction
+        local_keys = local_keys + TWIN * direction * (abs(signatures) <= MOST_ACCIDENTALS)
+    places = to_side_of(home_centre(number_of(key)), found.places)
+    return found._replace(places=places, key=key, local_keys=local_keys)

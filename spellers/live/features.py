@@ -19,6 +19,7 @@ _OPENING_NOTES = 24.0
 _LONGEST_COUNTED_MS = 2000.0
 
 _GAPS_MS = np.array([0.0, 20.0, 60.0, 150.0, 400.0, 1200.0, 3500.0, 10_000.0])
+_SILENCES_MS = (300.0, 1200.0, 4000.0)  # A breath, a rest, and a stop.
 _NEIGHBOUR_NOTES = 24
 
 
@@ -139,6 +140,8 @@ def _describe_sounding(state: State, note: Note) -> None:
 def _describe_arrival(state: State, note: Note) -> None:
     """The move from the last note, and the time since it, shared between two steps of a scale."""
     heard = state.scratch.heard
+    for index, length in enumerate(_SILENCES_MS):
+        heard.silence[index] = min(1.0, state.silence / length)
     if state.newest == state.first_in_context:
         heard.gap[GAP_STEPS - 1] = 1
         return

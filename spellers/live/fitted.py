@@ -28,8 +28,12 @@ from spellers.live.network import (
     softmax,
     tanh,
 )
-from spellers.live.sides import choose_sides, pull_towards
+from spellers.live.shown_keys import weigh_keys
+from spellers.live.sides import choose_sides
 from spellers.pitch import FLATTEST, SHARPEST, TWIN, place_from
+from spellers.scales import SCALE_COUNT
+
+_FORGETTING = 0.6  # The share of the past that goes at each note, if a new start is certain.
 
 
 @jitable
@@ -42,10 +46,10 @@ def believe_network(state: State, network: Network) -> None:
     copy(scratch.outputs, state.impressions[state.newest % RING], IMPRESSION)
     _judge(state, network)
     _survey(state, network)
-    choose_sides(state)
-    _believe_name(state, network, note)
     _believe_keys(state, note)
-    pull_towards(state, state.centre)
+    weigh_keys(state)
+    choose_sides(state, _likeliest_centre(state, note))
+    _believe_name(state, network, note)
 
 
 @jitable
@@ -104,11 +108,15 @@ def _judge(state: State, network: Network) -> None:
 
 @jitable
 def _survey(state: State, network: Network) -> None:
+    """Set the logits of the sharp sides: by the setting, or as usual if the passage is apart."""
     scratch = state.scratch
     apply(network.survey, scratch.setting.vector, scratch)
     rectify(scratch.outputs, scratch.inputs, SURVEY)
     apply(network.side, scratch.inputs, scratch)
-    copy(scratch.outputs, scratch.sides, 12)
+    apart = sigmoid(scratch.verdict.apart[0])
+    for sharp in range(12):
+        by_setting = scratch.outputs[sharp]
+        scratch.sides[sharp] = by_setting + apart * (network.usual_sides[sharp] - by_setting)
 
 
 @jitable
@@ -134,12 +142,20 @@ def _believe_keys(state: State, note: Note) -> None:
     verdict, own_fifth = state.scratch.verdict, fifths_between(0, note.midi)
     softmax(verdict.key)
     softmax(verdict.home)
-    likeliest = 0
+    softmax(verdict.age)
     for centre in range(12):
         fifth = (own_fifth + centre) % 12
-        state.key_belief[0, fifth] = verdict.key[centre]
-        state.key_belief[1, fifth] = verdict.key[12 + centre]
+        for number in range(SCALE_COUNT):
+            state.key_belief[number, fifth] = verdict.key[12 * number + centre]
         state.home_belief[fifth] = verdict.home[centre]
-        if verdict.centre[centre] > verdict.centre[likeliest]:
+    is_new = verdict.age[0] + verdict.age[1]
+    state.lasting = 1 - _FORGETTING * max(0.0, 2 * is_new - 1)  # At even odds, nothing is lost.
+
+
+@jitable
+def _likeliest_centre(state: State, note: Note) -> int:
+    weights, likeliest = state.scratch.verdict.centre, 0
+    for centre in range(12):
+        if weights[centre] > weights[likeliest]:
             likeliest = centre
-    state.centre = state.signatures[(own_fifth + likeliest) % 12]
+    return (fifths_between(0, note.midi) + likeliest) % 12

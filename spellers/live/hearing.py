@@ -11,6 +11,7 @@ from spellers.live.features import count_note
 from spellers.live.layout import COUNT_ROWS
 from spellers.live.memory import C_MAJOR, RING, State, note_of, scale
 from spellers.live.rules import cut_bar, follow_keys, name_by_rules
+from spellers.scales import SCALE_COUNT
 
 # Notes are struck together if each follows the last closely and the whole is short.
 CHORD_GAP_MS = 35.0
@@ -79,10 +80,10 @@ def _skip_silent_notes(state: State) -> None:
 @jitable
 def _fade(state: State, t: float) -> None:
     """Weaken the context by the silence before a note."""
-    state.memory_kept = 1.0
-    if t - state.last_touch <= REST_MS or (state.last_touch > -math.inf and _key_is_down(state)):
+    state.memory_kept, state.silence = 1.0, t - state.last_touch
+    if state.silence <= REST_MS or (state.last_touch > -math.inf and _key_is_down(state)):
         return
-    left = max(0.0, (FORGET_MS - (t - state.last_touch)) / (FORGET_MS - REST_MS))
+    left = max(0.0, (FORGET_MS - state.silence) / (FORGET_MS - REST_MS))
     # The network learns what to make of a faint memory. Counts would outvote a new piece for
     # long, so they fade much sooner: to 40% after 4 s, and to under 1% after 10 s.
     state.memory_kept = kept = _fourth_power(left)
@@ -113,8 +114,11 @@ def _weaken_counts(state: State, kept: float) -> None:
     scale(state.local_costs, kept)
     scale(state.home_weights, kept)
     scale(state.pulls, kept)
+    state.pulled_notes *= kept
     for row in range(COUNT_ROWS):
         scale(state.counts[row], kept)
     for row in range(2):
         scale(state.local_weights[row], kept)
         scale(state.mode_weights[row], kept)
+    for row in range(SCALE_COUNT):
+        scale(state.scale_weights[row], kept)

@@ -10,6 +10,7 @@ import numpy as np
 
 from spellers.keys import KEY_COUNT, SIGNATURE_COUNT
 from spellers.pitch import FLATTEST, SHARPEST
+from spellers.scales import SCALE_COUNT
 
 CHANNELS = 16  # Of memory, for each of the twelve pitch classes.
 MEMORY = 12 * CHANNELS
@@ -21,6 +22,8 @@ SURVEY = 48
 COUNT_ROWS = 6
 REACH = 4  # Semitones within which another note may belong to the same voice.
 GAP_STEPS = 8
+AGES = (8, 24, 72)  # Notes since a piece or an exercise began: the bounds of four classes.
+AGE_COUNT = len(AGES) + 1
 NAME_COUNT = SHARPEST - FLATTEST + 1
 FLATTEST_DEGREE = -10  # Around C major, a note has one name from Ebb to G and one from D to F##.
 
@@ -58,6 +61,7 @@ HEARD = _vector(
     fixed_key=(2, 12),
     outvoted=2,
     pitch_class=12,
+    silence=3,
 )
 
 # What has come since, within its lookahead.
@@ -85,8 +89,10 @@ VERDICT = _vector(
     centre=12,  # The signature that the passage is spelled around.
     sharper=12,  # Given each centre: the sharper of the note's two names, or the flatter?
     plainness=1,  # How far the writer would avoid a rare name.
-    key=2 * 12,  # Major, then minor, by signature.
+    key=SCALE_COUNT * 12,  # For each scale, by the signature of its tonic's major or minor key.
     home=12,
+    age=AGE_COUNT,
+    apart=1,  # Whether the passage takes its side of the circle with no regard to the context.
 )
 
 # Inputs and outputs of each layer.
@@ -100,6 +106,8 @@ LAYERS = {
     "survey": (size_of(SETTING), SURVEY),
     "side": (SURVEY, 12),
 }
+# Fitted logits that no layer computes: of each name, and of each centre's sharp side.
+TABLES = {"commonness": NAME_COUNT, "usual_sides": 12}
 _WIDEST = max(max(sizes) for sizes in LAYERS.values())
 
 SCRATCH = record(

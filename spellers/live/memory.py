@@ -8,22 +8,51 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD
 from spellers.jit import jitable
-from spellers.keys import KEY_COUNT, NO_KEY, key_number
+from spellers.keys import KEY_COUNT, NO_KEY, is_minor, key_number
 from spellers.live.layout import COUNT_ROWS, IMPRESSION, MEMORY, SCRATCH, record
 from spellers.pitch import FLATTEST, TWIN, place_from
+from spellers.scales import SCALE_COUNT
 
 # numba gives a NumPy record's fields as attributes, which type checkers cannot follow.
 State: TypeAlias = Any
 Note: TypeAlias = Any
 
-MOST_LOOKAHEAD = 128
 RING = 2 * MOST_LOOKAHEAD  # A key held for more notes than this no longer counts as sounding.
 NO_PLACE = -99
 NO_NOTE = 2**62  # Later than any id.
 TWINS = 3  # A MIDI key has at most three names.
 C_MAJOR = key_number(0, False)
 
+TUNE = np.array(
+    [
+        0.998,
+        0.3,
+        0.8,
+        1.5,
+        2.0,
+        3.0,
+        0.5,
+        1.2,
+        0.5,
+        0,
+        4,
+        100,
+        1,
+        0,
+        1,
+        0.5,
+        0.4,
+        0.2,
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+    ]
+)
 NOTE = record(
     onset="f8",
     key_up="f8",  # Infinite while the key is down.
@@ -44,6 +73,9 @@ STATE = record(
     lookahead_ms="f8",
     rules_only="?",
     fixed_key="i8",
+    lean="i8",
+    by_passage="?",  # Whether the signature follows the local key.
+    tune=("f8", 24),
     preference=("i2", 12),  # By pitch class.
     # Notes, by id
     notes=(NOTE, RING),
@@ -53,6 +85,7 @@ STATE = record(
     first_in_context="i8",
     first_renamed="i8",  # NO_NOTE while the caller knows every name.
     last_touch="f8",
+    silence="f8",  # From the last move of a key to the newest note.
     chord_start="f8",
     group=("i8", RING),
     tally=("f4", (12, TWINS)),
@@ -76,32 +109,41 @@ STATE = record(
     memory=("f4", MEMORY),
     impressions=("f4", (RING, IMPRESSION)),
     signatures=("i8", 12),  # The side of the circle on which each signature would be written.
+    last_centred=("i8", 12),  # The last note that was spelled around each.
     pulls=("f4", 2 * TWIN),
+    pulled_notes="f8",
     centre="i8",
     scratch=SCRATCH,
     # The keys to show
-    key_belief=("f4", (2, 12)),
+    key_belief=("f4", (SCALE_COUNT, 12)),
     home_belief=("f4", 12),
+    lasting="f8",  # Near 1 while a piece goes on, and less soon after a new start.
+    scale_weights=("f4", (SCALE_COUNT, 12)),
     local_weights=("f4", (2, 12)),
     mode_weights=("f4", (2, 12)),
     home_weights=("f4", 12),
     shown_home="i8",
     shown_local="i8",
+    shown_scale="i8",
+    local_age="i8",  # Notes since the shown local key changed.
+    heard="?",  # False while the home key is only the default.
 )
 
 
 def new_state(
-    fixed_key: int = NO_KEY, lookahead: int = 16, lookahead_ms: float = 4000.0
+    fixed_key: int = NO_KEY, lookahead: int = LOOKAHEAD, lookahead_ms: float = LOOKAHEAD_MS
 ) -> NDArray[np.void]:
     """An array that holds one state, before any note."""
     states = np.zeros(1, dtype=STATE)
     states["lookahead"], states["lookahead_ms"] = lookahead, lookahead_ms
     states["fixed_key"] = fixed_key
     states["preference"] = NO_PLACE
-    states["newest"] = states["settled"] = -1
+    states["newest"] = states["settled"] = states["last_centred"] = -1
     states["first_renamed"] = NO_NOTE
     states["last_touch"] = -np.inf
     states["shown_home"] = states["shown_local"] = C_MAJOR if fixed_key == NO_KEY else fixed_key
+    states["shown_scale"], states["heard"] = is_minor(fixed_key), fixed_key != NO_KEY
+    states["tune"] = TUNE
     return states
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spellers.jit import jitable
-from spellers.live.layout import LAYERS, NAME_COUNT, record
+from spellers.live.layout import LAYERS, TABLES, record
 from spellers.live.memory import fill
 
 Network: TypeAlias = Any
@@ -27,7 +27,7 @@ NETWORK = record(
         name: record(weights=("i1", (inputs, outputs)), unit=("f4", outputs), bias=("f4", outputs))
         for name, (inputs, outputs) in LAYERS.items()
     },
-    commonness=("f4", NAME_COUNT),  # Of each name, as a logit.
+    **{name: ("f4", size) for name, size in TABLES.items()},
 )
 
 # A plain number would turn a whole expression into double precision.
@@ -41,7 +41,8 @@ def read_network(path: Path) -> NDArray[np.void]:
     """An array that holds one network. The file is plain numbers: reading it runs no code."""
     networks = np.zeros(1, dtype=NETWORK)
     with np.load(path, allow_pickle=False) as arrays:
-        networks["commonness"] = arrays["commonness"]
+        for name in TABLES:
+            networks[name] = arrays[name]
         for name in LAYERS:
             for part in ("weights", "unit", "bias"):
                 networks[name][part] = arrays[f"{name}.{part}"]

@@ -2,7 +2,7 @@
 
 from spellers.accidentals import ps13b_cost, start_bar_in_all_keys
 from spellers.jit import jitable
-from spellers.keys import KEY_COUNT, NO_KEY, WEBER, signature_of, tonic_of
+from spellers.keys import KEY_COUNT, MOST_ACCIDENTALS, NO_KEY, WEBER, leaned, signature_of, tonic_of
 from spellers.live.memory import (
     NO_PLACE,
     TWINS,
@@ -64,6 +64,27 @@ def follow_keys(state: State, midi: int) -> None:
     state.context_size = state.context_size * GLOBAL_DECAY + 1
     state.global_key = _global_key(state) if state.fixed_key == NO_KEY else state.fixed_key
     state.local_key = _local_key(state)
+    if state.lean != 0 and state.fixed_key == NO_KEY:
+        _lean(state)
+
+
+@jitable
+def is_in_minor(state: State, signature: int) -> bool:
+    """Whether a signature's minor key has been heard more than its major one."""
+    return bool(state.mode_weights[1, signature % 12] > state.mode_weights[0, signature % 12])
+
+
+@jitable
+def _lean(state: State) -> None:
+    """Put a global key that has a twin on the player's side, and the local key near it."""
+    found = signature_of(state.global_key)
+    minor = is_in_minor(state, found)
+    if leaned(found, minor, 1) == leaned(found, minor, -1):
+        return
+    home, local = leaned(found, minor, state.lean), signature_of(state.local_key)
+    state.global_key += home - found
+    if abs(local - home) > TWIN // 2 and abs(local + TWIN * state.lean) <= MOST_ACCIDENTALS:
+        state.local_key += TWIN * state.lean
 
 
 @jitable

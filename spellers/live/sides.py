@@ -1,47 +1,70 @@
 """Sharps or flats? Write each of the twelve centres on one side of the circle of fifths.
 
-The network says how composers write a centre in such a setting. The names given so far pull
-towards their own side, since a player minds a change of side more than an unusual choice.
+The network says how composers write a centre in such a setting, and whether the passage stands
+apart from it, as an exercise does. The piece's names so far pull towards their own side, since a
+player minds a change of side more than an unusual choice.
 """
 
 from spellers.jit import jitable
-from spellers.keys import NO_KEY, signature_of
+from spellers.keys import NO_KEY, leaned, signature_of
 from spellers.live.memory import State, scale
-from spellers.live.rules import GLOBAL_DECAY
+from spellers.live.network import sigmoid
+from spellers.live.rules import GLOBAL_DECAY, is_in_minor
 from spellers.pitch import TWIN
 
-# The whole context pulls. The last phrase alone would follow each modulation round the circle.
+# The whole piece pulls. The last phrase alone would follow each modulation round the circle.
 _STRENGTH = 4.0  # The full pull, as a logit.
 _HALF_STRENGTH_NOTES = 100.0
 _REACH = 4  # Fifths from a centre at which its pull ends.
-_NEAR_FIXED_KEY = 2
+_NEAR_CHOSEN_KEY = 2
 _MOST_REMOTE = 9  # Further out, most names would carry a double sign.
+_NO_CHOICE = 99
 
 
 @jitable
-def choose_sides(state: State) -> None:
-    """Set `state.signatures` from the network's logits for the sharp side."""
-    strength = _STRENGTH / (state.context_size + _HALF_STRENGTH_NOTES)
+def choose_sides(state: State, likeliest: int) -> None:
+    """Set `state.signatures`, and `state.centre` to the likeliest of them."""
+    apart = sigmoid(state.scratch.verdict.apart[0])
+    strength = state.tune[10] / (state.pulled_notes + state.tune[11])
+    chosen = _chosen_signature(state)
     for sharp in range(12):
+        if sharp != likeliest and state.last_centred[sharp] > state.settled:
+            continue  # A passage that is over keeps its side until its names have settled.
         flat = sharp - TWIN
         pull = state.pulls[sharp + TWIN] - state.pulls[flat + TWIN]
-        leaning = state.scratch.sides[sharp] + strength * pull
+        leaning = state.scratch.sides[sharp]
+        leaning += strength * pull * (1 - state.tune[12] * apart)
+        if state.centre % 12 == sharp:
+            leaning += state.tune[13] if state.centre >= 0 else -state.tune[13]
         signature = sharp if leaning > 0 else flat
         twin = sharp + flat - signature
-        if abs(signature) > _MOST_REMOTE or _is_near_fixed_key(state, twin):
+        if abs(signature) > _MOST_REMOTE or abs(twin - chosen) <= _NEAR_CHOSEN_KEY:
             signature = twin
         state.signatures[sharp] = signature
+    state.centre, state.last_centred[likeliest] = state.signatures[likeliest], state.newest
+    _pull_towards(state, state.centre)
 
 
 @jitable
-def pull_towards(state: State, centre: int) -> None:
-    """Record that a note was spelled around a centre."""
-    scale(state.pulls, GLOBAL_DECAY)
+def _pull_towards(state: State, centre: int) -> None:
+    decay = GLOBAL_DECAY * (1 - state.tune[14] * (1 - state.lasting))
+    scale(state.pulls, decay)
+    state.pulled_notes = state.pulled_notes * decay + 1
     for signature in range(max(-TWIN, centre - _REACH), min(TWIN, centre + _REACH)):
         state.pulls[signature + TWIN] += 1 - abs(signature - centre) / _REACH
 
 
 @jitable
-def _is_near_fixed_key(state: State, signature: int) -> bool:
-    fixed = state.fixed_key != NO_KEY
-    return bool(fixed and abs(signature - signature_of(state.fixed_key)) <= _NEAR_FIXED_KEY)
+def _chosen_signature(state: State) -> int:
+    """The signature whose side the player has chosen, by fixing a key or by a lean."""
+    if state.fixed_key != NO_KEY:
+        return signature_of(state.fixed_key)
+    if state.lean == 0:
+        return _NO_CHOICE
+    home = 0
+    for fifth in range(12):
+        if state.home_weights[fifth] > state.home_weights[home]:
+            home = fifth
+    minor = is_in_minor(state, home)
+    sharp, flat = leaned(home, minor, 1), leaned(home, minor, -1)
+    return _NO_CHOICE if sharp == flat else leaned(home, minor, state.lean)

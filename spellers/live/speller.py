@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD, SIGNATURES, direction_of
 from spellers.jit import kernel
 from spellers.keys import KEYS, NO_KEY, Key, number_of
 from spellers.live.hearing import hear_key_up
-from spellers.live.memory import MOST_LOOKAHEAD, NO_NOTE, NO_PLACE, RING, new_state, note_of
+from spellers.live.memory import NO_NOTE, NO_PLACE, RING, new_state, note_of
 from spellers.live.network import shipped_network
 from spellers.live.stream import deadline, fix_key, forget, prefer, settle, strike
 from spellers.pitch import FLATTEST, SHARPEST, Pitch, name_of, place_of
+from spellers.scales import SCALES
 
 _STRIKE, _RELEASE, _SUSTAIN, _SETTLE, _PREFER, _UNPREFER, _FIX_KEY, _FORGET = range(8)
 
@@ -28,7 +30,7 @@ _PITCHES = {
 @kernel
 def _act(
     states: NDArray[np.void], networks: NDArray[np.void], action: int, value: int, t: float
-) -> tuple[int, int, float, bool, int, int]:
+) -> tuple[int, int, float, bool, tuple[int, int, int, bool]]:
     """Do one thing at a time `t`, and report. One entry point compiles and loads soonest."""
     state: Any = states[0]
     network = networks[0]
@@ -45,29 +47,39 @@ def _act(
         forget(state)
     renamed = state.first_renamed != NO_NOTE
     first_name = note_of(state, state.newest).announced
-    return first_name, state.settled, deadline(state), renamed, state.shown_home, state.shown_local
+    shown = state.shown_home, state.shown_local, state.shown_scale, state.heard
+    return first_name, state.settled, deadline(state), renamed, shown
 
 
 class LiveSpeller:
     """Names notes as they are played, and revises each name within a bounded lookahead.
 
     Times are milliseconds on any clock that does not run backwards. Notes are numbered from 0 in
-    the order of `note_on`. Raises ValueError for a wrong key or bound.
+    the order of `note_on`. `signature` is `piece` or `passage`: what the home key stays with.
+    `lean` is `sharps` or `flats`, for keys such as F# or Gb major. Raises ValueError for a wrong
+    setting.
     """
 
     def __init__(
         self,
         key: Key | str | None = None,
-        lookahead: int = 16,
-        lookahead_ms: float = 4000.0,
+        lookahead: int = LOOKAHEAD,
+        lookahead_ms: float = LOOKAHEAD_MS,
         rules_only: bool = False,
+        *,
+        signature: str = SIGNATURES[0],
+        lean: str | None = None,
     ) -> None:
         if not 0 <= operator.index(lookahead) <= MOST_LOOKAHEAD:
             raise ValueError(f"the lookahead is 0 to {MOST_LOOKAHEAD} notes, not {lookahead}")
         if not 0 <= lookahead_ms < math.inf:
             raise ValueError(f"the lookahead is a finite time of 0 ms or more, not {lookahead_ms}")
+        if signature not in SIGNATURES:
+            raise ValueError(f"the signature is by 'piece' or by 'passage', not {signature!r}")
         self._states = new_state(number_of(key), lookahead, lookahead_ms)
         self._states["rules_only"] = rules_only
+        self._states["by_passage"] = signature == "passage"
+        self._states["lean"] = direction_of(lean)
         self._networks = shipped_network()
         self._preferences = self._states["preference"][0]
         self._now = -1e300
@@ -76,6 +88,7 @@ class LiveSpeller:
         self._renamed = False
         self._locked = key is not None
         self._home = self._local = int(self._states["shown_home"][0])
+        self._scale, self._heard = int(self._states["shown_scale"][0]), self._locked
         self._preferred: tuple[str, ...] = ()
 
     @property
@@ -97,6 +110,16 @@ class LiveSpeller:
     def local(self) -> Key:
         """The key of the moment, which follows modulations."""
         return KEYS[self._local]
+
+    @property
+    def scale(self) -> str:
+        """The local key's scale: its mode, a church mode such as `dorian`, or `blues`."""
+        return SCALES[self._scale]
+
+    @property
+    def heard(self) -> bool:
+        """False while the home key is only the default, before there is evidence for one."""
+        return self._heard
 
     @property
     def locked(self) -> bool:
@@ -172,9 +195,10 @@ class LiveSpeller:
                 raise ValueError(f"a time is a finite number of milliseconds, not {t}")
             t = self._now
         self._now = t
-        place, self._settled, self._deadline, self._renamed, home, self._local = _act(
+        place, self._settled, self._deadline, self._renamed, shown = _act(
             self._states, self._networks, action, value, float(t)
         )
+        home, self._local, self._scale, self._heard = shown
         if home != self._home:
             self._home = home
             self._read_preferences()

@@ -97,6 +97,7 @@ def fix_key(state: State, key: int) -> None:
     state.fixed_key = key
     if key != NO_KEY:
         state.shown_local = state.local_key = state.last_bar_key = key
+        state.shown_scale, state.heard = is_minor(key), True
         show_home(state, key)
 
 
@@ -108,6 +109,8 @@ def forget(state: State) -> None:
     fill(state.preference, NO_PLACE)
     key = C_MAJOR if state.fixed_key == NO_KEY else state.fixed_key
     state.shown_home = state.shown_local = key
+    state.shown_scale, state.heard = is_minor(key), state.fixed_key != NO_KEY
+    state.local_age = 0
 
 
 @jitable

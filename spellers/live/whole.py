@@ -7,19 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spellers.jit import kernel
+from spellers.keys import KEYS, Key
 from spellers.live.hearing import release_until
 from spellers.live.memory import new_state, note_of
 from spellers.live.network import shipped_network
 from spellers.live.stream import settle, strike
 
+_OPENING_NOTES = 16
+
 
 def spell_live(
-    midi: NDArray[np.int64], onsets: NDArray[np.float64], offsets: NDArray[np.float64], key: int
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The settled names of notes in onset order, and the home key after each."""
+    midi: NDArray[np.int64],
+    onsets: NDArray[np.float64],
+    offsets: NDArray[np.float64],
+    key: int,
+    lean: int,
+) -> tuple[NDArray[np.int64], Key]:
+    """The settled names of notes in onset order, and their key."""
     places, homes = np.empty(len(midi), np.int64), np.empty(len(midi), np.int64)
+    states = new_state(key)
+    states["lean"] = lean
     _play(
-        new_state(key),
+        states,
         shipped_network(),
         np.array(midi, np.int64),
         np.array(onsets, np.float64),
@@ -27,7 +36,12 @@ def spell_live(
         places,
         homes,
     )
-    return places, homes
+    return places, main_key(homes)
+
+
+def main_key(homes: NDArray[np.int64]) -> Key:
+    """The home key that was shown for most notes, once there had been time to hear one."""
+    return KEYS[np.bincount(homes[min(_OPENING_NOTES, len(homes) - 1) :]).argmax()]
 
 
 @kernel

@@ -40,7 +40,7 @@ def test_a_name_is_sent_early_and_only_once():
 def test_a_key_can_be_fixed_and_freed():
     piano = Session()
     (message,) = piano.ask("set_key", key="g♭ major")
-    assert message["home"] == {"tonic": "Gb", "mode": "major", "fifths": -6}
+    assert message["home"] == {"tonic": "Gb", "mode": "major", "fifths": -6, "scale": "major"}
     piano.play(66, 70, 71)
     assert piano.all("note_on", "name") == ["Gb4", "Bb4", "Cb5"]
     piano.ask("set_key", key=None)

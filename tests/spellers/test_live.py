@@ -10,28 +10,10 @@ from hypothesis import strategies as st
 
 from spellers import Key, LiveSpeller, Pitch, spell
 from spellers.keys import KEYS
-from spellers.pitch import FLATTEST, SHARPEST, name_of, pitch_class, place_of
-from tests.support.passages import Player, names_in
+from spellers.pitch import FLATTEST, SHARPEST, name_of, place_of
+from tests.support.passages import MAJOR_CADENCE, MAJOR_SCALE, Player, cadence_in, moved, names_in
 
 both_stages = pytest.mark.parametrize("rules_only", [False, True], ids=["fitted", "rules"])
-
-MAJOR_SCALE = "C4 D4 E4 F4 G4 A4 B4 C5"
-MAJOR_CADENCE = "C3+E4+G4+C5 F3+F4+A4+C5 G3+D4+G4+B4 C3+E4+G4+C5"
-MINOR_CADENCE = "A2+C4+E4+A4 D3+D4+F4+A4 E3+B3+E4+G#4 A2+C4+E4+A4"
-
-
-def moved(passage, fifths):
-    """The passage, so many fifths sharper."""
-
-    def move(name):
-        pitch = Pitch.parse(name)
-        return str(Pitch(pitch.midi + pitch_class(fifths), pitch.place + fifths))
-
-    return " ".join("+".join(map(move, step.split("+"))) for step in passage.split())
-
-
-def cadence_in(key):
-    return moved(MINOR_CADENCE if key.mode == "minor" else MAJOR_CADENCE, key.fifths)
 
 
 @both_stages
@@ -149,6 +131,8 @@ def test_a_new_signature_ends_the_preferences():
     ("call", "cause"),
     [
         (lambda: LiveSpeller(key="H"), "not a key"),
+        (lambda: LiveSpeller(lean="sharp"), "'sharps', 'flats' or None"),
+        (lambda: LiveSpeller(signature="bar"), "'piece' or by 'passage'"),
         (lambda: LiveSpeller(lookahead=-1), "lookahead"),
         (lambda: LiveSpeller(lookahead_ms=math.nan), "lookahead"),
         (lambda: LiveSpeller().note_on(128, 0), "0 to 127"),

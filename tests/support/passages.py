@@ -4,11 +4,31 @@ import csv
 from pathlib import Path
 
 from spellers import LiveSpeller, Pitch
+from spellers.pitch import pitch_class
 
 STEP_MS, HELD_MS, SPREAD_MS, SILENCE_MS = 400, 380, 8, 10_000
 
 _LINES = (Path(__file__).parent.parent / "cases.tsv").read_text(encoding="utf-8").splitlines()
 CASES = list(csv.DictReader((line for line in _LINES if line[0] != "#"), delimiter="\t"))
+
+
+MAJOR_SCALE = "C4 D4 E4 F4 G4 A4 B4 C5"
+MAJOR_CADENCE = "C3+E4+G4+C5 F3+F4+A4+C5 G3+D4+G4+B4 C3+E4+G4+C5"
+MINOR_CADENCE = "A2+C4+E4+A4 D3+D4+F4+A4 E3+B3+E4+G#4 A2+C4+E4+A4"
+
+
+def moved(passage, fifths):
+    """The passage, so many fifths sharper."""
+
+    def move(name):
+        pitch = Pitch.parse(name)
+        return str(Pitch(pitch.midi + pitch_class(fifths), pitch.place + fifths))
+
+    return " ".join("+".join(map(move, step.split("+"))) for step in passage.split())
+
+
+def cadence_in(key):
+    return moved(MINOR_CADENCE if key.mode == "minor" else MAJOR_CADENCE, key.fifths)
 
 
 def names_in(passage):
