@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
+from realtime.analysis import Analysis
 from realtime.note import Fields, Note
 from spellers.chords.naming import STEP, Chord, name_chord
 from spellers.keys import Key
@@ -14,10 +15,16 @@ STILL_MS = 30.0
 LEGATO_MS = 100.0
 LATE_PEDAL_MS = 180.0
 LONGEST_WAIT_MS = 300.0
+# A chord that is struck over the pedalled one before may take this long to come clear.
+CLEARING_MS = 450.0
+TOGETHER_MS = 2 * STILL_MS
+
+# What a blur of two chords does not make by chance.
+_PLAIN = frozenset(["major", "minor", "dominant seventh", "minor seventh", "diminished seventh"])
 
 RUN = 4  # So many notes in steps, one after another, are a melody.
 
-NO_CHORD: Fields = {**dict.fromkeys(Chord._fields), "ids": []}
+NO_CHORD: Fields = {**dict.fromkeys(Chord._fields), "also": [], "ids": []}
 
 
 class Harmony:
@@ -28,31 +35,74 @@ class Harmony:
         self.deadline = math.inf
         self._due = -math.inf
         self._latest = math.inf
+        self._changed = -math.inf  # When a chord was struck over a pedalled one.
+        self._analysis = Analysis()
 
     def stir(self, t: float, sounding: Collection[Note], struck: bool = False) -> None:
         """Something has changed that the chord depends on."""
+        self._analysis.listen(t, bool(sounding))
         if len(sounding) < 2 and self.chord is NO_CHORD:
             self.deadline = self._latest = math.inf
             return
-        if self.deadline == math.inf:
+        if self._latest == math.inf:
             self._due, self._latest = t, t + LONGEST_WAIT_MS
         wait = STILL_MS
-        if struck and t - (oldest := next(iter(sounding))).onset > 2 * STILL_MS:
+        if struck and t - (oldest := next(iter(sounding))).onset > TOGETHER_MS:
             wait = LATE_PEDAL_MS if oldest.sustained else LEGATO_MS
+            if self._changed == -math.inf and self.chord["roman"] and _is_change(t, sounding):
+                self._changed = t
         self._due = max(self._due, t + wait)
         self.deadline = min(self._due, self._latest)
 
-    def review(self, sounding: Collection[Note], key: Key) -> bool:
-        """Name the chord, and tell whether `chord` has changed."""
-        before, self.chord = self.chord, NO_CHORD
-        is_still = self._due <= self._latest
-        self.deadline = math.inf
-        for notes in _candidates(sounding):
-            chord = name_chord((note.pitch for note in notes), key)
-            if chord and (chord.roman or (notes is sounding and _is_meant(notes, is_still))):
-                self.chord = {**chord._asdict(), "ids": [note.id for note in notes]}
-                break
+    def review(
+        self,
+        sounding: Collection[Note],
+        key: Key,
+        scale: str | None = None,
+        fixed: Key | None = None,
+    ) -> bool:
+        """Name the chord, and tell whether `chord` has changed.
+
+        `key` and `scale` are the local ones, and `fixed` is the key that the player has set.
+        """
+        now, is_still = self.deadline, self._due <= self._latest
+        self.deadline = self._latest = math.inf
+        chord, notes = _find_chord(sounding, key, scale, is_still)
+        if now < self._changed + CLEARING_MS and self._is_blurred(chord, notes):
+            self.deadline = self._changed + CLEARING_MS
+            return False
+        before, self.chord, self._changed = self.chord, NO_CHORD, -math.inf
+        if chord and chord.roman:
+            heard_in = self._analysis.key_for(chord, key, scale, fixed)
+            if heard_in != (key, scale):
+                chord = name_chord((note.pitch for note in notes), *heard_in)
+        if chord:
+            also = [alternative._asdict() for alternative in chord.also]
+            self.chord = {**chord._asdict(), "also": also, "ids": [note.id for note in notes]}
         return self.chord != before
+
+    def _is_blurred(self, chord: Chord | None, notes: Collection[Note]) -> bool:
+        """Whether what is left of the last chord makes an odd one of the new notes, or none."""
+        if chord and chord.quality in _PLAIN:
+            return False
+        new = {note.pitch.midi % 12 for note in notes if note.onset >= self._changed - TOGETHER_MS}
+        return bool(new) and any(note.pitch.midi % 12 not in new for note in notes)
+
+
+def _is_change(t: float, sounding: Collection[Note]) -> bool:
+    """Whether two keys have just been struck together while the pedal holds others."""
+    struck = sum(t - note.onset <= TOGETHER_MS for note in sounding)
+    return struck > 1 and any(note.sustained for note in sounding)
+
+
+def _find_chord(
+    sounding: Collection[Note], key: Key, scale: str | None, is_still: bool
+) -> tuple[Chord | None, Collection[Note]]:
+    for notes in _candidates(sounding):
+        chord = name_chord((note.pitch for note in notes), key, scale)
+        if chord and (chord.roman or (notes is sounding and _is_meant(notes, is_still))):
+            return chord, notes
+    return None, sounding
 
 
 def _candidates(sounding: Collection[Note]) -> Iterator[Collection[Note]]:

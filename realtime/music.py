@@ -138,7 +138,8 @@ class Music:
                 self.deadline = deadline
 
     def _report_chord(self) -> None:
-        if self._harmony.review(self._sounding.values(), self.speller.local):
+        fixed = self.speller.home if self.speller.locked else None
+        if self._harmony.review(self._sounding.values(), self.speller.local, fixed=fixed):
             self._feed.add("chord", self._harmony.chord)
         self._plan()
 

@@ -1,6 +1,7 @@
 // What the feed has said so far. The rest of the page draws this, and keeps no music of its own.
 
-import { C_MAJOR, parseSpelling, pitchClassOf, respelled } from "./pitch.js";
+import { C_MAJOR, parseSpelling } from "./pitch.js";
+import { withPreferences } from "./swaps.js";
 
 const MOST_NOTES = 600; // More than the widest staff has room for.
 
@@ -33,7 +34,7 @@ export class State {
         this.#strike(noteFrom({ ...message, onset: message.t }));
         return ["notes"];
       case "respell":
-        return this.#amend(message.id, spellingFrom(message));
+        return this.#respell(message);
       case "sustained":
         return this.#amend(message.id, { sustained: true });
       case "barline":
@@ -66,15 +67,8 @@ export class State {
       if (!note.sustained || byMidi.get(note.midi)?.sustained !== false)
         byMidi.set(note.midi, note);
     }
-    return [...byMidi.values()]
-      .map((note) => respelled(note, this.preferenceFor(note)))
-      .sort((one, other) => one.midi - other.midi);
-  }
-
-  /** The daemon leaves a settled name alone, so a held note takes its preferred name here. */
-  preferenceFor(spelling) {
-    const preferred = this.key.preferred.map(parseSpelling);
-    return preferred.find((each) => pitchClassOf(each) === pitchClassOf(spelling)) ?? spelling;
+    const notes = [...byMidi.values()].sort((one, other) => one.midi - other.midi);
+    return withPreferences(notes, this.key.preferred.map(parseSpelling), this.chord);
   }
 
   /** How a note is to look, as attributes for its element. */
@@ -89,6 +83,14 @@ export class State {
   #strike(note) {
     this.sounding.set(note.id, note);
     if (this.notes.push(note) > MOST_NOTES) this.notes.shift();
+  }
+
+  /** A note that is renamed over settled ones, which cannot follow, keeps its `former` name. */
+  #respell(message) {
+    const note = this.sounding.get(message.id);
+    const isOverSettled = note && [...this.sounding.keys()].some((id) => id <= this.settled);
+    const former = isOverSettled ? spellingFrom(note) : null;
+    return this.#amend(message.id, { ...spellingFrom(message), former });
   }
 
   #amend(id, fields) {

@@ -36,11 +36,11 @@ _TABLE = (
     ("9sus4", "9sus4", "suspended ninth", "4 (5) b7 9"),
     ("13sus4", "13sus4", "suspended thirteenth", "4 (5) b7 (9) 13"),
     ("7sus4b9", "7sus4b9", "suspended seventh, flat ninth", "4 (5) b7 b9"),
-    ("add9", "add9", "added ninth", "3 5 9"),
-    ("m(add9)", "add9", "minor added ninth", "b3 5 9"),
-    ("add11", "add11", "added eleventh", "3 5 11"),
-    ("m(add11)", "add11", "minor added eleventh", "b3 5 11"),
-    ("add#11", "add#11", "added sharp eleventh", "3 5 #11"),
+    ("add9", "add9", "added ninth", "3 (5) 9"),
+    ("m(add9)", "add9", "minor added ninth", "b3 (5) 9"),
+    ("add11", "add11", "added eleventh", "3 (5) 11"),
+    ("m(add11)", "add11", "minor added eleventh", "b3 (5) 11"),
+    ("add#11", "add#11", "added sharp eleventh", "3 (5) #11"),
     ("9", "9", "dominant ninth", "3 (5) b7 9"),
     ("maj9", "maj9", "major ninth", "3 (5) 7 9"),
     ("m9", "9", "minor ninth", "b3 (5) b7 9"),
@@ -89,6 +89,11 @@ class Shape:
     def has(self, *degrees: str) -> bool:
         """Whether any of these degrees sounds."""
         return any(degree in self.degrees.values() for degree in degrees)
+
+    @property
+    def is_dominant(self) -> bool:
+        """Whether it has a major third and a minor seventh."""
+        return self.has("3") and self.has("b7")
 
 
 def _altered_dominants() -> Iterator[tuple[str, str, str, str]]:

@@ -1,20 +1,30 @@
 """Make the names of notes that sound together agree.
 
 Names agree when they fit in a short stretch of the line of fifths. Any stretch of twelve places
-or fewer has one name for each pitch class, so choosing a stretch chooses all the names.
+or fewer has one name for each pitch class, so choosing a stretch chooses all the names. The
+spellings of a known chord compete with the stretches, and `chord_favour.py` gives them a start.
 """
 
+from spellers.chords.spellings import FIRM_SPAN, FIRST_ROW, IS_FIRM, ROWS
 from spellers.jit import jitable
-from spellers.live.memory import NO_PLACE, TWINS, Note, State, fill, note_of, twin_index
-from spellers.pitch import FLATTEST, SHARPEST, TWIN, place_from
+from spellers.live.chord_favour import bareness, favour
+from spellers.live.memory import (
+    NO_PLACE,
+    TWINS,
+    Note,
+    State,
+    fill,
+    most_believed,
+    note_of,
+    twin_index,
+)
+from spellers.pitch import FLATTEST, SHARPEST, TWIN, alteration, pitch_class, place_from
 
 MOST_CHANGES = 2
-DIATONIC_SPAN = 6  # F to B.
-_TRIAD_SPAN = 4  # C to E.
+_DIATONIC_SPAN = 6  # F to B.
 _CHORD_SPAN = 10  # Ab to F#. One more makes a fifth look like a sixth: G# to Eb.
 _PEDALLED_CLASSES = 4  # A pedal that holds more is holding a melody, not a chord.
 
-_MAJOR, _MINOR = 0b000010010001, 0b000010001001  # Bits count semitones from the root.
 _OUTSIDE = 1000.0  # Outweighs all beliefs together.
 _INERTIA = 0.1  # A name does not change for a near tie.
 
@@ -49,14 +59,18 @@ def span(state: State, size: int) -> int:
 
 @jitable
 def allowed_span(state: State, size: int) -> int:
-    classes = _classes(state, size)
-    count = _count(classes)
-    if count == 3:
-        for root in range(12):
-            from_root = ((classes | classes << 12) >> root) & 0xFFF
-            if from_root in (_MAJOR, _MINOR):
-                return _TRIAD_SPAN
-    return _CHORD_SPAN if count < 12 else TWIN - 1
+    sound = _sound(state, size)
+    if IS_FIRM[sound]:
+        return FIRM_SPAN
+    return _CHORD_SPAN if sound < 0xFFF else TWIN - 1
+
+
+@jitable
+def is_doubtful(state: State, size: int) -> bool:
+    """Whether the group's names are chromatic, or make a chord that has little context."""
+    if span(state, size) > min(_DIATONIC_SPAN, allowed_span(state, size)):
+        return True
+    return size > 2 and bareness(state, size) == 1
 
 
 @jitable
@@ -71,23 +85,17 @@ def agree(state: State, size: int, deciding: int) -> None:
     """Give the group's free notes the agreeing names that they believe in most.
 
     `deciding` is the note whose turn it is. The others keep their last change for their own turn,
-    unless agreement needs it.
+    unless agreement needs it. A preferred name that they cannot follow plainly stands alone.
     """
-    _tally(state, size, deciding)
-    classes, width = _classes(state, size), allowed_span(state, size)
-    best, best_score = FLATTEST, -1e30
-    for lowest in range(FLATTEST, SHARPEST - width + 1):
-        score = _score(state, classes, lowest, width)
-        if score > best_score:
-            best, best_score = lowest, score
+    if not _choose(state, size, deciding) or _needs_double_sign(state, size):
+        others = _leave_out_preferred(state, size)
+        if 0 < others < size:
+            _choose(state, others, deciding)
+        size = others
     for member in range(size):
         note_id = state.group[member]
         if is_free(state, note_id):
-            note = note_of(state, note_id)
-            place = state.pinned[note.midi % 12]
-            if place == NO_PLACE:
-                place = _nearest(best, width, note.midi)
-            rename(state, note_id, place)
+            rename(state, note_id, state.agreed[note_of(state, note_id).midi % 12])
 
 
 @jitable
@@ -98,6 +106,75 @@ def rename(state: State, note_id: int, place: int) -> None:
         if note.announced != NO_PLACE:
             note.changes += 1
             state.first_renamed = min(state.first_renamed, note_id)
+
+
+@jitable
+def _choose(state: State, size: int, deciding: int) -> bool:
+    """Set `state.agreed`, and tell whether the names that cannot change fit in with it."""
+    _tally(state, size, deciding)
+    score = _choose_chord(state, size, _choose_stretch(state, size))
+    return score > -_OUTSIDE / 2
+
+
+@jitable
+def _choose_stretch(state: State, size: int) -> float:
+    classes, width = _classes(state, size), allowed_span(state, size)
+    best, best_score = FLATTEST, -1e30
+    for lowest in range(FLATTEST, SHARPEST - width + 1):
+        score = _score(state, classes, lowest, width)
+        if score > best_score:
+            best, best_score = lowest, score
+    for pc in range(12):
+        pinned = state.pinned[pc]
+        state.agreed[pc] = _nearest(best, width, pc) if pinned == NO_PLACE else pinned
+    return best_score
+
+
+@jitable
+def _choose_chord(state: State, size: int, to_beat: float) -> float:
+    """Take the best spelling of a known chord instead, if it scores more."""
+    lowest, sound, swapped = _lowest_key(state, size), _sound(state, size), _is_swapped(state, size)
+    for row in range(FIRST_ROW[sound], FIRST_ROW[sound + 1]):
+        for bass in range(place_from(FLATTEST, lowest), SHARPEST + 1, TWIN):
+            score = _score_chord(state, sound, row, bass)
+            if score > -_OUTSIDE / 2:
+                score += favour(state, size, sound, row, bass, swapped)
+                if score > to_beat:
+                    to_beat = score
+                    for semitones in range(12):
+                        state.agreed[(lowest + semitones) % 12] = bass + ROWS[row, semitones]
+    return to_beat
+
+
+@jitable
+def _is_swapped(state: State, size: int) -> bool:
+    """Whether the player prefers a name that the speller would not have given."""
+    for member in range(size):
+        note = note_of(state, state.group[member])
+        if note.preferred and note.place != most_believed(note):
+            return True
+    return False
+
+
+@jitable
+def _needs_double_sign(state: State, size: int) -> bool:
+    """Whether `state.agreed` gives a note a double sign that it does not believe in."""
+    for member in range(size):
+        note = note_of(state, state.group[member])
+        place = state.agreed[note.midi % 12]
+        if not note.preferred and abs(alteration(place)) > 1 and place != most_believed(note):
+            return True
+    return False
+
+
+@jitable
+def _leave_out_preferred(state: State, size: int) -> int:
+    kept = 0
+    for member in range(size):
+        if not note_of(state, state.group[member]).preferred:
+            state.group[kept] = state.group[member]
+            kept += 1
+    return kept
 
 
 @jitable
@@ -140,6 +217,21 @@ def _score(state: State, classes: int, lowest: int, width: int) -> float:
 
 
 @jitable
+def _score_chord(state: State, sound: int, row: int, bass: int) -> float:
+    score = 0.0
+    for semitones in range(12):
+        if not sound >> semitones & 1:
+            continue
+        place = bass + ROWS[row, semitones]
+        pc = pitch_class(place)
+        if state.pinned[pc] == NO_PLACE and FLATTEST <= place <= SHARPEST:
+            score += state.tally[pc, twin_index(place)]
+        elif state.pinned[pc] != place:
+            return -_OUTSIDE
+    return score
+
+
+@jitable
 def _nearest(lowest: int, width: int, midi: int) -> int:
     """A key's name inside a stretch, or else as near to it as can be written."""
     around = lowest - (TWIN - 1 - width) // 2
@@ -153,6 +245,21 @@ def _classes(state: State, size: int) -> int:
     for member in range(size):
         classes |= 1 << note_of(state, state.group[member]).midi % 12
     return classes
+
+
+@jitable
+def _lowest_key(state: State, size: int) -> int:
+    lowest = 127
+    for member in range(size):
+        lowest = min(lowest, note_of(state, state.group[member]).midi)
+    return lowest
+
+
+@jitable
+def _sound(state: State, size: int) -> int:
+    """The group's pitch classes, a bit for each semitone above its bass."""
+    classes = _classes(state, size)
+    return (classes | classes << 12) >> _lowest_key(state, size) % 12 & 0xFFF
 
 
 @jitable

@@ -57,6 +57,7 @@ STATE = record(
     group=("i8", RING),
     tally=("f4", (12, TWINS)),
     pinned=("i2", 12),
+    agreed=("i2", 12),
     # PS13b
     bar_start="f8",
     bar_given="?",

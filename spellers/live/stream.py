@@ -5,10 +5,10 @@ import math
 from spellers.jit import jitable
 from spellers.keys import NO_KEY, is_minor, signature_of, tonic_of
 from spellers.live.agreement import (
-    DIATONIC_SPAN,
     agree,
     allowed_span,
     gather,
+    is_doubtful,
     is_free,
     rename,
     span,
@@ -48,7 +48,7 @@ def strike(state: State, network: Network, midi: int, t: float) -> None:
     note.place = state.preference[midi % 12] if note.preferred else most_believed(note)
     note.announced = NO_PLACE
     size = gather(state, state.newest)
-    if span(state, size) > min(DIATONIC_SPAN, allowed_span(state, size)):
+    if is_doubtful(state, size):
         _reconsider(state, network, size, state.newest)
     note.announced = note.place
     show_keys(state)
@@ -88,7 +88,10 @@ def prefer(state: State, network: Network, place: int, on: bool) -> None:
             note.preferred = on
             if on:
                 rename(state, note_id, place)
-    _mend_sounding(state, network)
+    if state.settled < state.newest:
+        size = gather(state, state.newest)
+        if is_doubtful(state, size):
+            _reconsider(state, network, size, -1)
 
 
 @jitable

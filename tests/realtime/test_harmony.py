@@ -1,5 +1,8 @@
 import pytest
 
+from realtime.harmony import Harmony
+from realtime.note import Note
+from spellers import Key, Pitch
 from tests.support.feed import Session
 
 
@@ -30,6 +33,35 @@ def test_a_legato_or_a_late_pedal_makes_no_chord_of_its_own(piano, pedalled):
     piano.control(64, 0)
     piano.wait(500)
     assert piano.all("chord", "symbol") == ["C", "Dm"]
+
+
+def strike_over_a_pedalled_chord(piano):
+    piano.down(48, 55, 64)
+    piano.control(64, 127)
+    piano.wait(500)
+    piano.up(55)
+    piano.down(53, 59, 62)
+
+
+def test_a_chord_that_comes_clear_note_by_note_flashes_no_others(piano):
+    strike_over_a_pedalled_chord(piano)
+    piano.wait(200)
+    piano.control(64, 0)
+    for key in 48, 64:
+        piano.wait(100)
+        piano.up(key)
+    piano.wait(500)
+    assert piano.all("chord", "symbol") == ["C", "Bdim/F"]
+
+
+def test_a_chord_that_stays_over_a_pedalled_one_is_named_with_it(piano):
+    piano.down(48, 55, 64)
+    piano.control(64, 127)
+    piano.wait(500)
+    piano.up(48, 55, 64)
+    piano.down(71, 74)
+    piano.wait(500)
+    assert piano.all("chord", "symbol") == ["C", "Cmaj9"]
 
 
 @pytest.mark.parametrize("ms", [60, 250, 600])
@@ -83,3 +115,49 @@ def test_the_numeral_follows_the_key(piano):
         piano.ask("set_key", key=key)
         piano.wait(200)
     assert piano.all("chord", "roman") == ["IV", "V"]
+
+
+def test_other_readings_are_in_the_message_and_in_hello(piano):
+    assert piano.state["chord"]["also"] == []
+    piano.down(53, 57, 60, 64)
+    piano.wait(200)
+    also = piano.engine.hello(piano.now)["state"]["chord"]["also"]
+    assert also[0] == {"symbol": "Dm9", "roman": "ii9"}
+    piano.up(53, 57, 60, 64)
+    piano.wait(200)
+    assert piano.all("chord", "also") == [also, []]
+
+
+def numerals(piano, *chords):
+    piano.seen.clear()
+    for keys in chords:
+        piano.down(*keys)
+        piano.wait(900)
+        piano.up(*keys)
+    return piano.all("chord", "roman")
+
+
+def test_a_blues_in_a_fixed_key_counts_from_its_tonic_from_the_first_chord(piano):
+    c7, f7, g7 = (48, 52, 55, 58), (53, 57, 60, 63), (55, 59, 62, 65)
+    assert numerals(piano, c7, f7, c7, g7, f7, c7) == ["I7", "IV7", "I7", "V7", "IV7", "I7"]
+
+
+def test_a_seventh_on_the_tonic_is_an_applied_chord_after_its_triad_until_a_rest(piano):
+    c, c7 = (48, 52, 55), (48, 52, 55, 58)
+    assert numerals(piano, c, c7) == ["I", "V7/IV"]
+    piano.wait(3000)
+    assert numerals(piano, c7) == ["I7"]
+
+
+def test_numerals_leave_a_fixed_key_when_the_music_does(piano):
+    cadence = (52, 56, 59, 64), (45, 57, 61, 64), (47, 54, 59, 63)
+    assert numerals(piano, *cadence * 4)[-3:] == ["I", "IV", "V"]
+
+
+def test_the_scale_gives_the_numeral():
+    harmony = Harmony()
+    names = enumerate(["G3", "B3", "D4"])
+    notes = [Note(at, Pitch.parse(name), 80, 1, "", 0.0) for at, name in names]
+    for scale, roman in (None, "V/V"), ("lydian", "II"):
+        assert harmony.review(notes, Key.parse("F"), scale)
+        assert harmony.chord["roman"] == roman

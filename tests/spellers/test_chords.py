@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spellers.chords.naming import name_chord
+from spellers.chords.shapes import SHAPES, fifths_of
 from spellers.keys import KEYS, Key
-from spellers.pitch import FLATTEST, SHARPEST, Pitch, name_of, place_from, place_of
+from spellers.pitch import FLATTEST, SHARPEST, Pitch, name_of, pitch_class, place_from, place_of
 
 # The key, the notes from the bass up, the symbol and the numeral.
 CHORDS = """
@@ -82,14 +83,25 @@ Cm | Ab3 C4 D4 F#4 | AbFr+6 | Fr+6
 Eb | Ab3 C4 D4 F#4 | D7b5/Ab | V7b5/iii
 C | Ab3 C4 D#4 F#4 | AbGer+6 | Ger+6
 C | F3 A3 C4 D#4 | FGer+6 | Ger+6/vi
+C | Db3 F3 Ab3 B3 | Db7 | bII7
+F | Gb3 Bb3 E4 | Gb7 | bII7
+C | C3 E3 F#3 A#3 | F#7b5/C | #IV7b5
+C | C3 E3 D4 | Cadd9 | Iadd9
+C | A2 C4 B4 | Am(add9) | viadd9
+C | C3 E4 F4 | Cadd11 | Iadd11
+Eb | Bb2 Bb3 D4 Bb4 | Bb | V
+C | A2 C4 C5 | Am | vi
+C | E3 C4 C5 | C/E | I6
+Cm | Bb3 Db4 F4 | Bbm | bvii
+Cm | B3 D4 F#4 | Bm | vii
 F# | Gb3 Bb3 Db4 | Gb | I
 C | C4 D#4 G4 | Cm | i
 """
 ROWS = [[cell.strip() for cell in line.split("|")] for line in CHORDS.strip().splitlines()]
 
 
-def chord(notes, key="C"):
-    return name_chord(map(Pitch.parse, notes.split()), Key.parse(key))
+def chord(notes, key="C", scale=None):
+    return name_chord(map(Pitch.parse, notes.split()), Key.parse(key), scale)
 
 
 @pytest.mark.parametrize(("key", "notes", "symbol", "roman"), ROWS)
@@ -111,6 +123,72 @@ def test_transposing_moves_the_root_and_keeps_the_numeral(fifths):
 
 
 @pytest.mark.parametrize(
+    ("key", "scale", "chords", "numerals"),
+    [
+        ("C", "blues", "C3+E3+Bb3 F3+A3+Eb4 G3+B3+F4 A3+C#4+G4", "I7 IV7 V7 VI7"),
+        ("C", "blues", "C3+E3+Bb3+Eb4 F#3+A3+C4+Eb4 Ab3+C4+F#4", "I7#9 #ivo7 bVI7"),
+        ("Cm", "blues", "C3+Eb3+Bb3 C3+E3+Bb3 F3+A3+Eb4 G3+B3+F4", "i7 I7 IV7 V7"),
+        ("Dm", "dorian", "D3+F3+A3+C4 G3+B3+D4 G3+B3+F4 E3+G3+B3 C3+E3+G3", "i7 IV IV7 ii VII"),
+        ("G", "mixolydian", "G3+B3+D4 F3+A3+C4 G3+B3+F4 D3+F3+A3", "I bVII I7 v"),
+        ("Em", "phrygian", "E3+G3+B3 F3+A3+C4 A3+C4+F4 D3+F3+A3", "i bII bII6 bvii"),
+        ("F", "lydian", "F3+A3+C4 G3+B3+D4 F3+G3+B3+D4 B3+D4+F4", "I II II42 #ivo"),
+        ("F", "major", "F3+A3+Eb4 G3+B3+D4", "V7/IV V/V"),
+    ],
+)
+def test_numerals_count_from_the_tonic_of_a_mode(key, scale, chords, numerals):
+    named = [chord(notes.replace("+", " "), key, scale) for notes in chords.split()]
+    assert [each.roman for each in named] == numerals.split()
+
+
+def test_an_unknown_scale_is_refused():
+    with pytest.raises(ValueError, match="not 'locrian'"):
+        chord("C4 E4 G4", scale="locrian")
+
+
+@pytest.mark.parametrize(
+    ("key", "scale"),
+    [
+        *(("Eb", scale) for scale in ("major", "lydian", "mixolydian", "blues")),
+        *(("F#m", scale) for scale in ("minor", "dorian", "phrygian", "blues")),
+    ],
+)
+def test_different_roots_get_different_numerals(key, scale):
+    roots = {}
+    for shape in (shape for sound in SHAPES if len(sound) <= 4 for shape in SHAPES[sound]):
+        for root in range(-8, 13):
+            places = [root + fifths_of(degree) for degree in shape.degrees.values()]
+            notes = [Pitch(12 * at + pitch_class(place), place) for at, place in enumerate(places)]
+            named = name_chord(notes, Key.parse(key), scale)
+            if named:
+                sound = pitch_class(place_of(named.root))
+                assert roots.setdefault(named.roman, sound) == sound, named
+
+
+@pytest.mark.parametrize(
+    ("key", "notes", "also"),
+    [
+        ("C", "F3 A3 C4 E4", "Dm9 ii9"),
+        ("C", "C4 E4 F4 A4", "Dm9 ii9"),
+        ("C", "F3 A3 B3 E4", "G13 V13"),
+        ("C", "E3 G3 B3 D4", "Cmaj9 Imaj9"),
+        ("C", "E3 G3 A3 D4", "C6/9 Iadd6/9"),
+        ("C", "B3 D4 F4 A4", "G9 V9"),
+        ("Cm", "B3 D4 F4 Ab4", "G7b9 V7b9"),
+        ("Cm", "F3 Ab3 B3 Eb4", "G7b9b13 V7b9b13"),
+        ("Db", "Gb3 Bb3 Db4 F4", "Ebm9 ii9"),
+        ("C", "C4 E4 G4 A4", "Am7/C vi65"),
+        ("C", "G2 F3 A3 C4", "F/G IV"),
+        ("C", "F2 A3 C4 E4", ""),
+        ("C", "G3 B3 D4 F4", ""),
+        ("C", "C4 E4 G4", ""),
+        ("C", "C4 E4", ""),
+    ],
+)
+def test_the_likeliest_other_reading_comes_first(key, notes, also):
+    assert [*next(iter(chord(notes, key).also), ())] == also.split()
+
+
+@pytest.mark.parametrize(
     ("notes", "symbol", "quality"),
     [
         ("C4 E4", "C M3", "major third"),
@@ -124,6 +202,7 @@ def test_transposing_moves_the_root_and_keeps_the_numeral(fifths):
         ("C2 E5", "C M3", "major third"),
         ("E3 C4 E4", "E m6", "minor sixth"),
         ("C3 G3 C4", "C5", "perfect fifth"),
+        ("C3 D#4 C5", "C A2", "augmented second"),
     ],
 )
 def test_two_names_make_an_interval(notes, symbol, quality):

@@ -125,6 +125,27 @@ def test_a_click_swaps_the_name_of_a_held_note_that_has_settled(display, client)
     expect(display("#preferred button")).to_have_count(0)
 
 
+@pytest.mark.parametrize("settled", [0, 2, 3], ids=["unsettled", "partly settled", "settled"])
+def test_a_swapped_name_takes_its_chord_along_unless_that_needs_a_double_sign(visit, settled):
+    bounds = "--lookahead-ms", 600_000, "--lookahead", 3 - settled if settled else 16
+    with Daemon("--key", "B", *bounds) as daemon, daemon.connect() as client:
+        display = visit(daemon.url).connected()
+        for notes, shown, swapped, symbol in [
+            ("A#3 C#4 F#4", "A♯3 C♯4 F♯4", "B♭3 D♭4 G♭4", "G♭/B♭"),
+            ("A3 D4 F#4", "A3 D4 F♯4", "A3 D4 G♭4", "D/A"),
+            ("A3 C#4 F#4", "A3 C♯4 F♯4", "A3 C♯4 G♭4", "G♭m/A"),
+        ]:
+            press(client, notes)
+            display.shows(shown)
+            expect(display("#names .name[data-provisional]")).to_have_count(3 - settled)
+            display("#names .name").last.click()
+            display.shows(swapped)
+            expect(display("#symbol")).to_have_text(symbol)
+            display.button("Reset").click()
+            display.shows("")
+        display.page.close()
+
+
 def test_reset_ends_the_notes_and_empties_the_staff(display, client):
     play(client, "A3 C#4 E4 G#4 A4")
     press(client, "A3")

@@ -92,6 +92,17 @@ def test_the_chord_has_real_signs_and_follows_the_names(
     expect(display("#chord-panel")).to_have_text("")
 
 
+def test_a_rootless_voicing_shows_its_other_reading(display, client):
+    client.send("set_key", key="Ab")
+    press(client, "Db3 F3 Ab3 C4")
+    expect(display("#symbol")).to_have_text("D♭maj7")
+    expect(display("#also")).to_have_text("or B♭m9")
+    display.choose("German")
+    expect(display("#also")).to_have_text("or Bm9")
+    release(client, "Db3 F3 Ab3 C4")
+    expect(display("#chord-panel")).to_have_text("")
+
+
 def test_letters_and_signs_come_from_the_page_s_own_fonts(display, client):
     for name in ("Bbb", "Db", "F#", "F##"):
         client.send("prefer", name=name)

@@ -1,14 +1,15 @@
-// The chord's symbol, its Roman numeral and its quality in words.
+// The chord's symbol, its Roman numeral, its quality in words, and another reading of it.
 
 import { byId, html } from "../dom.js";
-import { fixedName, withSigns } from "../naming.js";
-import { parseSpelling } from "../pitch.js";
+import { fixedName, withSigns, write } from "../naming.js";
+import { parseSpelling, pitchClassOf } from "../pitch.js";
 
 const SIGNS = { bb: "𝄫", b: "♭", "#": "♯", "##": "𝄪" };
 // In a symbol or a numeral, b is a flat only before a figure or a numeral.
 const ASCII_SIGN = /##?|bb?(?=[0-9IViv])/g;
 const NUMERAL = /^([b#]*(?:It|Fr|Ger|N|[IViv]*))(.*?)(64|65|43|42)?$/;
 const BEFORE_TARGET = /\/(?!\d)/; // As in V7/V, but not in 6/9.
+const SYMBOL = /^([A-G](?:##?|bb?)?)(.*?)(?:\/([A-G].*))?$/;
 const ROOMY_SYMBOL = 6; // In characters of the root's size. A longer symbol is set smaller.
 
 const realSigns = (text) => text.replace(ASCII_SIGN, (sign) => SIGNS[sign]);
@@ -19,7 +20,9 @@ export function symbolParts(state, system) {
   if (!symbol) return ["", "", ""];
   const slash = symbol.endsWith(`/${bass}`) ? `/${bass}` : "";
   const suffix = symbol.slice(root.length, symbol.length - slash.length);
-  const named = (name) => fixedName(state.preferenceFor(parseSpelling(name)), system);
+  const { voicing } = state;
+  const shown = (name) => voicing.find((note) => pitchClassOf(note) === pitchClassOf(name)) ?? name;
+  const named = (name) => fixedName(shown(parseSpelling(name)), system);
   return [named(root), realSigns(suffix), slash && `/${named(bass)}`];
 }
 
@@ -45,7 +48,17 @@ export class Chord {
     const numerals = chord.roman?.split(BEFORE_TARGET) ?? [];
     byId("roman").replaceChildren(...numerals.flatMap((each) => ["/", ...figured(each)]).slice(1));
     byId("quality").textContent = chord.quality ?? "";
+    write(byId("also"), otherReading(state, settings.names));
   }
+}
+
+/** The likeliest other reading, unless a swap has left its names behind. */
+function otherReading(state, system) {
+  const { also, root } = state.chord;
+  if (!also?.length || symbolParts(state, "english")[0] !== fixedName(parseSpelling(root))) return "";
+  const [, other, suffix, bass] = SYMBOL.exec(also[0].symbol);
+  const named = (name) => fixedName(parseSpelling(name), system);
+  return `or ${named(other)}${realSigns(suffix)}${bass ? `/${named(bass)}` : ""}`;
 }
 
 /** A numeral with its figures raised, and stacked if they are those of an inversion. */

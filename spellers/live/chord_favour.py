@@ -1,0 +1,90 @@
+"""How much a spelling counts for because it makes a known chord, in notes' worth of belief.
+
+Among many notes the beliefs know a passing note or an augmented sixth, and the chord only breaks
+near ties. With little context, a chord is taken to be what it sounds like.
+"""
+
+from spellers.chords.spellings import AUGMENTED_SIXTH, DOMINANT, KIND, ROOT, ROWS, THIRD
+from spellers.jit import jitable
+from spellers.keys import NO_KEY, is_minor, tonic_of
+from spellers.live.memory import State, note_of
+from spellers.pitch import alteration, pitch_class
+
+_CONTEXT_NOTES = 12  # The strong favour fades out over so many.
+_SLIGHT, _STRONG = 0.3, 3.0
+
+# What chooses between the spellings of a chord that has no key around it.
+_ODD_ROOT, _DOUBLE_SIGN, _INVERTED = 2.5, 0.75, 1.0
+_FLATTEST_ROOT, _SHARPEST_ROOT = -6, 10  # Gb and A#.
+
+_FLAT_SIXTH, _LEADING_TONE = -4, 5  # In fifths above a tonic.
+_MOST_KEYS = 10  # Of one chord.
+
+
+@jitable
+def bareness(state: State, size: int) -> float:
+    """1 for a group of notes with nothing before it, and 0 once there is a context."""
+    before = state.group[size - 1] + 1 - state.first_in_context - size
+    return float(min(1.0, max(0.0, 1 - before / _CONTEXT_NOTES)))
+
+
+@jitable
+def favour(state: State, size: int, sound: int, row: int, bass: int, swapped: bool) -> float:
+    """The worth of one row of `ROWS` on a named bass. `swapped`: the player overruled a name."""
+    kind, root = ROWS[row, KIND], bass + ROWS[row, ROOT]
+    is_alone = state.fixed_key == NO_KEY and state.newest + 1 - state.first_in_context <= size
+    if kind == THIRD:
+        return _STRONG * (is_alone and not swapped)
+    is_substitute = _follows_seventh_above(state, size, bass)
+    if kind == DOMINANT and root == bass and is_substitute:
+        return _SLIGHT + _STRONG - _oddness(sound, row, bass)
+    strong = _STRONG * (1.0 if swapped else bareness(state, size))
+    if kind == AUGMENTED_SIXTH:
+        in_key = _is_flat_sixth(root, state.fixed_key) or _is_flat_sixth(root, state.shown_local)
+        if is_alone or is_substitute or not in_key:
+            strong = 0.0
+    elif not swapped and _has_leading_tone(state.fixed_key, sound, bass):
+        strong = 0.0
+    worth = _SLIGHT + strong
+    return worth - _oddness(sound, row, bass) if is_alone else worth
+
+
+@jitable
+def _oddness(sound: int, row: int, bass: int) -> float:
+    root = bass + ROWS[row, ROOT]
+    oddness = _INVERTED * (root != bass)
+    if not _FLATTEST_ROOT <= root <= _SHARPEST_ROOT:
+        oddness += _ODD_ROOT
+    for semitones in range(12):
+        if sound >> semitones & 1 and abs(alteration(bass + ROWS[row, semitones])) > 1:
+            oddness += _DOUBLE_SIGN
+    return float(oddness)
+
+
+@jitable
+def _is_flat_sixth(root: int, key: int) -> bool:
+    return key != NO_KEY and pitch_class(root - tonic_of(key) - _FLAT_SIXTH) == 0
+
+
+@jitable
+def _has_leading_tone(key: int, sound: int, bass: int) -> bool:
+    """A minor key's own scale makes chords that are not in thirds, such as D F G# in A minor."""
+    if key == NO_KEY or not is_minor(key):
+        return False
+    return bool(sound >> pitch_class(tonic_of(key) + _LEADING_TONE - bass) & 1)
+
+
+@jitable
+def _follows_seventh_above(state: State, size: int, bass: int) -> bool:
+    """Whether the chord before was a seventh a semitone higher, as Dm7 is before Db7."""
+    last = state.group[size - 1]
+    before = note_of(state, last).chord - 1
+    classes, lowest = 0, 128
+    for note_id in range(max(state.first_in_context, last - 2 * _MOST_KEYS), last):
+        note = note_of(state, note_id)
+        if note.chord == before:
+            classes |= 1 << (note.midi - pitch_class(bass) - 1) % 12
+            lowest = min(lowest, note.midi)
+    has_third = classes >> 3 & 1 or classes >> 4 & 1
+    is_above = (lowest - pitch_class(bass)) % 12 == 1
+    return bool(is_above and has_third and classes >> 10 & 1)
