@@ -4,7 +4,15 @@ Among many notes the beliefs know a passing note or an augmented sixth, and the 
 near ties. With little context, a chord is taken to be what it sounds like.
 """
 
-from spellers.chords.spellings import AUGMENTED_SIXTH, DOMINANT, KIND, ROOT, ROWS, THIRD
+from spellers.chords.spellings import (
+    AUGMENTED_SIXTH,
+    DOMINANT,
+    KIND,
+    ROOT,
+    ROWS,
+    SECOND_CHOICE,
+    THIRD,
+)
 from spellers.jit import jitable
 from spellers.keys import NO_KEY, is_minor, tonic_of
 from spellers.live.memory import State, note_of
@@ -12,9 +20,10 @@ from spellers.pitch import alteration, pitch_class
 
 _CONTEXT_NOTES = 12  # The strong favour fades out over so many.
 _SLIGHT, _STRONG = 0.3, 3.0
+_SWAPPED = 100.0  # The beliefs are those of the side that the player has left.
 
 # What chooses between the spellings of a chord that has no key around it.
-_ODD_ROOT, _DOUBLE_SIGN, _INVERTED = 2.5, 0.75, 1.0
+_ODD_ROOT, _DOUBLE_SIGN, _SECOND_CHOICE = 2.5, 0.75, 1.5
 _FLATTEST_ROOT, _SHARPEST_ROOT = -6, 10  # Gb and A#.
 
 _FLAT_SIXTH, _LEADING_TONE = -4, 5  # In fifths above a tonic.
@@ -36,9 +45,9 @@ def favour(state: State, size: int, sound: int, row: int, bass: int, swapped: bo
     if kind == THIRD:
         return _STRONG * (is_alone and not swapped)
     is_substitute = _follows_seventh_above(state, size, bass)
-    if kind == DOMINANT and root == bass and is_substitute:
+    if kind == DOMINANT and root == bass and is_substitute and not swapped:
         return _SLIGHT + _STRONG - _oddness(sound, row, bass)
-    strong = _STRONG * (1.0 if swapped else bareness(state, size))
+    strong = _SWAPPED if swapped else _STRONG * bareness(state, size)
     if kind == AUGMENTED_SIXTH:
         in_key = _is_flat_sixth(root, state.fixed_key) or _is_flat_sixth(root, state.shown_local)
         if is_alone or is_substitute or not in_key:
@@ -52,7 +61,7 @@ def favour(state: State, size: int, sound: int, row: int, bass: int, swapped: bo
 @jitable
 def _oddness(sound: int, row: int, bass: int) -> float:
     root = bass + ROWS[row, ROOT]
-    oddness = _INVERTED * (root != bass)
+    oddness = _SECOND_CHOICE * ROWS[row, SECOND_CHOICE]
     if not _FLATTEST_ROOT <= root <= _SHARPEST_ROOT:
         oddness += _ODD_ROOT
     for semitones in range(12):

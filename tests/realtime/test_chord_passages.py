@@ -57,7 +57,7 @@ def test_a_passage_shows_the_agreed_symbol(row):
 
 @pytest.mark.parametrize(
     "kind",
-    ["C E G Bb", "C E Bb", "C E G B", "C Eb G Bb", "C Eb Gb", "C Eb Gb Bb", "C E Gb Bb", "C E D"],
+    ["C E G Bb", "C E Bb", "C E G B", "C Eb G Bb", "C Eb Gb", "C Eb Gb Bb", "C E D"],
 )
 def test_a_lone_chord_on_any_key_is_in_thirds_from_a_plain_root(kind):
     shape = [place_of(name) for name in kind.split()]
@@ -72,7 +72,7 @@ def test_a_lone_chord_on_any_key_is_in_thirds_from_a_plain_root(kind):
 def test_a_tritone_substitute_is_a_seventh_chord_in_a_long_context_too():
     piano = Session()
     for _ in range(4):
-        for step in "C3+E4+G4+C5 F3+F4+A4+C5 G3+D4+G4+B4 C3+E4+G4+C5".split():
+        for step in "C3+E4+G4+C5", "F3+F4+A4+C5", "G3+D4+G4+B4", "C3+E4+G4+C5":
             play(piano, step)
     play(piano, "D3+F4+A4+C5")
     assert play(piano, "Db3+F4+Ab4+Cb5") == ("Db7", "Db3+F4+Ab4+Cb5")

@@ -1,8 +1,10 @@
 """Each thing that a player can do."""
 
 import mido
+import pytest
 from playwright.sync_api import expect
 
+from tests.support.daemon import Daemon
 from tests.web.display import PHONE, play, press, release
 
 
