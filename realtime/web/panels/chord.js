@@ -55,7 +55,8 @@ export class Chord {
 /** The likeliest other reading, unless a swap has left its names behind. */
 function otherReading(state, system) {
   const { also, root } = state.chord;
-  if (!also?.length || symbolParts(state, "english")[0] !== fixedName(parseSpelling(root))) return "";
+  if (!also?.length || symbolParts(state, "english")[0] !== fixedName(parseSpelling(root)))
+    return "";
   const [, other, suffix, bass] = SYMBOL.exec(also[0].symbol);
   const named = (name) => fixedName(parseSpelling(name), system);
   return `or ${named(other)}${realSigns(suffix)}${bass ? `/${named(bass)}` : ""}`;
