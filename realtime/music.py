@@ -140,7 +140,9 @@ class Music:
                 self.deadline = deadline
 
     def _report_chord(self) -> None:
-        if self._harmony.review(self._sounding.values(), self.speller.local):
+        speller = self.speller
+        fixed = speller.home if speller.locked else None
+        if self._harmony.review(self._sounding.values(), speller.local, speller.scale, fixed):
             self._feed.add("chord", self._harmony.chord)
         self._plan()
 
