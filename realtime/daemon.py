@@ -43,6 +43,7 @@ async def serve(
         hub.hear,
         lambda port: hub.post(partial(engine.unplug, port)),
         lambda inputs, problem: hub.post(partial(_report_ports, engine, inputs, problem)),
+        hub.overflow,
         backend=args.backend,
         include=args.input,
         exclude=args.exclude,

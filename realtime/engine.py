@@ -17,8 +17,9 @@ from realtime.wire import ACTIVE_SENSING, NOTE_ON, SYSEX, SYSTEM_RESET, is_messa
 from spellers.keys import Key
 from spellers.live.speller import LiveSpeller
 
-# A device that sends active sensing is never silent for over 300 ms. A tenth more is grace.
-SENSING_MS = 330.0
+# A device that sends active sensing is never silent for over 300 ms. One message may be lost,
+# and the next held up on its way: ending a player's notes is worse than ending them late.
+SENSING_MS = 750.0
 
 _CLOCK_STATUSES = frozenset([SONG_POSITION, TICK, START, CONTINUE, STOP])
 
@@ -125,6 +126,16 @@ class Engine:
         if port in self._keyboards:
             self._restart(port)
             del self._keyboards[port]
+            self._music.publish()
+        return self._messages()
+
+    def overflow(self, port: str, t: float) -> list[Event]:
+        """Say that some of a port's MIDI was lost. A release may have been, so its notes end."""
+        self._pass_time(t)
+        message = f"{port} sent MIDI faster than it can be read: some was dropped"
+        self._feed.add("notice", {"code": "overflow", "message": message})
+        if port in self._keyboards:
+            self._keyboards[port].silence()
             self._music.publish()
         return self._messages()
 

@@ -37,7 +37,7 @@ def frame(event: Event) -> bytes:
 
 
 class Hub:
-    """Drives the engine by the clock. Only `hear` and `post` may be called from other threads."""
+    """Drives the engine by the clock. Other threads may only `hear`, `overflow` and `post`."""
 
     def __init__(self, engine: Engine, take: Take) -> None:
         self.clients: list[Connection] = []
@@ -46,7 +46,7 @@ class Hub:
         self._player: Player | None = None
         self._loop = asyncio.get_running_loop()
         self._epoch = perf_counter() // 0.01 * 0.01  # On a grid, where scripts/latency.py finds it.
-        self._inbox: deque[tuple[Sequence[int], float, str]] = deque()
+        self._inbox: deque[tuple[Sequence[int] | None, float, str]] = deque()
         self._doorbell = Doorbell(self._drain)
         self._flooded: set[str] = set()
         self._unsent: list[Event] = []
@@ -59,13 +59,17 @@ class Hub:
         """Milliseconds since the start."""
         return (perf_counter() - self._epoch) * 1000
 
-    def hear(self, data: Sequence[int], seconds: float, port: str) -> None:
+    def hear(self, data: Sequence[int] | None, seconds: float, port: str) -> None:
         """Hand over a MIDI message that arrived at a time of `perf_counter`."""
         if len(self._inbox) < MOST_WAITING:
             self._inbox.append((data, seconds, port))
         else:
             self._flooded.add(port)
         self._doorbell.ring()
+
+    def overflow(self, port: str) -> None:
+        """Mark the place among a port's messages where the system dropped some."""
+        self.hear(None, perf_counter(), port)
 
     def post(self, action: Callable[[float], Iterable[Event]]) -> None:
         """Have the loop's thread `apply` an action."""
@@ -120,12 +124,13 @@ class Hub:
     def _feed_engine(self, count: int) -> None:
         for _ in range(count):
             data, seconds, port = self._inbox.popleft()
-            self._queue(self._engine.stream(data, (seconds - self._epoch) * 1000, port))
+            t = (seconds - self._epoch) * 1000
+            if data is None:
+                self._queue(self._engine.overflow(port, t))
+            else:
+                self._queue(self._engine.stream(data, t, port))
         while self._flooded and not self._inbox:
-            # A key-up may be among what was dropped.
-            port = self._flooded.pop()
-            self._warnings.say(f"{port} sent MIDI faster than it can be read: some was dropped")
-            self._queue(self._engine.unplug(port, self.now()))
+            self._queue(self._engine.overflow(self._flooded.pop(), self.now()))
 
     def _tick(self) -> None:
         self._timer_due = math.inf

@@ -12,22 +12,51 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 from time import perf_counter
+from typing import Any
 
-from realtime.ports.system import Client
-
+Client = Any  # An rtmidi.MidiIn or an rtmidi.MidiOut, or what a system has in its place.
 OnMessage = Callable[[Sequence[int], float, str], None]
 
+QUEUE_SIZE = 8192  # Messages that RtMidi stores while an input's callback is away.
 CALLBACK_GRACE_S = 0.02  # For a callback that was under way when it was cancelled.
 
 
-class Input:
-    """Hands each message of an RtMidi input to `on_message`, in order. It starts paused."""
+@dataclass(frozen=True)
+class Receiver:
+    """Takes an input's messages, and word of any that were lost, under the input's label."""
 
-    def __init__(self, client: Client, label: str, on_message: OnMessage) -> None:
+    label: str
+    on_message: OnMessage
+    on_overflow: Callable[[str], None]
+
+    def message(self, data: Sequence[int], seconds: float) -> None:
+        self.on_message(data, seconds, self.label)
+
+    def overflow(self) -> None:
+        self.on_overflow(self.label)
+
+
+class Input:
+    """An open input that reads by itself, and never needs a pause."""
+
+    def __init__(self, client: Client, receiver: Receiver) -> None:
         self.client = client
-        self.label = label
-        self._on_message = on_message
+        self.receiver = receiver
+
+    def resume(self) -> None:
+        pass
+
+    def pause(self) -> None:
+        pass
+
+
+class CallbackInput(Input):
+    """Hands on each message of an RtMidi input, in order. It starts paused."""
+
+    def __init__(self, client: Client, receiver: Receiver) -> None:
+        super().__init__(client, receiver)
         self._lock = threading.Lock()
         self._listening = False
         self._just_resumed = False
@@ -45,8 +74,12 @@ class Input:
             self._cancel()
 
     def _catch_up(self) -> None:
+        count = 0
         while queued := self.client.get_message():
-            self._on_message(queued[0], perf_counter(), self.label)
+            self.receiver.message(queued[0], perf_counter())
+            count += 1
+        if count >= QUEUE_SIZE - 1:  # Its ring keeps one place free.
+            self.receiver.overflow()
         self.client.set_callback(self._hear)
 
     def _cancel(self) -> None:
@@ -58,7 +91,7 @@ class Input:
         now = perf_counter()
         if self._just_resumed:
             self._fetch_straggler()
-        self._on_message(event[0], now, self.label)
+        self.receiver.message(event[0], now)
 
     def _fetch_straggler(self) -> None:
         """One may have been queued just before the callback was set. None can while this runs."""

@@ -2,18 +2,20 @@
 
 import ctypes
 import errno
+import time
 from ctypes import POINTER, c_char_p, c_int, c_ulong, c_void_p
 from functools import cache
 
-import rtmidi
-
+from realtime.ports.inputs import Client
+from realtime.ports.library import Signatures, native, rtmidi, silence
 from realtime.ports.names import Port, new_client_name
-from realtime.ports.system import Client, System, deleted_on_error, native_library, silence
+from realtime.ports.system import VIRTUAL_INPUT, System, deleted_on_error
 
+_PERIOD_AT_MOST_S = 0.5
 _NO_START_SERVER = 1
 _IS_INPUT, _IS_OUTPUT = 1, 2
 _MIDI_TYPE = b"8 bit raw midi"
-_SIGNATURES = {
+_SIGNATURES: Signatures = {
     "jack_client_open": (c_void_p, [c_char_p, c_int, c_void_p]),
     "jack_client_close": (c_int, [c_void_p]),
     "jack_connect": (c_int, [c_void_p, c_char_p, c_char_p]),
@@ -27,12 +29,9 @@ _SIGNATURES = {
 
 @cache
 def libjack() -> ctypes.CDLL:
-    library = native_library()
-    for name, (result, arguments) in _SIGNATURES.items():
-        function = getattr(library, name)
-        function.restype, function.argtypes = result, arguments
-    silence("jack_set_error_function")
-    silence("jack_set_info_function")
+    library = native(_SIGNATURES)
+    silence(library, "jack_set_error_function")
+    silence(library, "jack_set_info_function")
     return library
 
 
@@ -47,8 +46,10 @@ class Jack(System):
         self._name = new_client_name().encode()
         self._patchbay = self._jack.jack_client_open(self._name, _NO_START_SERVER, None)
         if not self._patchbay:
-            raise rtmidi.SystemError("no JACK server is running")
+            raise rtmidi().SystemError("no JACK server is running")
         self._cables: dict[Client, tuple[bytes, bytes]] = {}
+        self._virtual: bytes | None = None
+        self._senders: set[Port] = set()
 
     def close(self) -> None:
         self._jack.jack_client_close(self._patchbay)
@@ -66,28 +67,49 @@ class Jack(System):
         return self._ports(_IS_INPUT)
 
     def open_input(self, port: Port) -> Client:
+        if port == VIRTUAL_INPUT:
+            return self._open_virtual()
         name = new_client_name()
         return self._plug(self._new_input(name), "in", port.address, f"{name}:in")
 
     def open_output(self, port: Port) -> Client:
         name = new_client_name()
-        return self._plug(rtmidi.MidiOut(self.api, name), "thru", f"{name}:thru", port.address)
+        return self._plug(rtmidi().MidiOut(self.api, name), "thru", f"{name}:thru", port.address)
 
     def is_connected(self, client: Client) -> bool:
         if client not in self._cables:
             return True  # The virtual input, which others connect to.
         return self._joins(*self._cables[client])
 
-    def feeds_virtual(self, port: Port) -> bool:
-        virtual = self._virtual
-        return virtual is not None and self._joins(_encode(port.address), _encode(virtual.address))
+    def heard_elsewhere(self, ports: list[Port]) -> list[Port]:
+        if self._virtual is None:
+            return []
+        return [port for port in ports if self._joins(_encode(port.address), self._virtual)]
+
+    def has_lost_sender(self) -> bool:
+        before, self._senders = self._senders, set(self.heard_elsewhere(self.inputs()))
+        return not before <= self._senders
 
     def connect(self, client: Client) -> bool:
-        return self._jack.jack_connect(self._patchbay, *self._cables[client]) in (0, errno.EEXIST)
+        if self._jack.jack_connect(self._patchbay, *self._cables[client]) not in (0, errno.EEXIST):
+            return False
+        # It takes effect with the server's next period, which is late on a busy machine.
+        deadline = time.monotonic() + _PERIOD_AT_MOST_S
+        while not self.is_connected(client) and time.monotonic() < deadline:
+            time.sleep(0.001)
+        return True
 
     def delete(self, client: Client) -> None:
         self._cables.pop(client, None)
         super().delete(client)
+
+    def _open_virtual(self) -> Client:
+        before = self.outputs()
+        client = super().open_input(VIRTUAL_INPUT)
+        # Beside another daemon's, only its being new tells which is ours.
+        new = [port for port in self.outputs() if port.has_virtual_name and port not in before]
+        self._virtual = _encode(new[0].address) if new else None
+        return client
 
     def _joins(self, source: bytes, destination: bytes) -> bool:
         port = self._jack.jack_port_by_name(self._patchbay, source)

@@ -1,15 +1,14 @@
 """The thread that watches the MIDI system, which announces neither arrivals nor departures."""
 
+import contextlib
 import logging
 import threading
 from collections.abc import Callable, Sequence
 
-import rtmidi
-
 from realtime.ports.backends import candidates, open_system
 from realtime.ports.inputs import OnMessage
+from realtime.ports.library import LibraryError, PortError, rtmidi
 from realtime.ports.session import Choice, Session
-from realtime.ports.system import PortError
 
 log = logging.getLogger(__name__)
 
@@ -20,9 +19,10 @@ PATIENCE_S = 10.0  # A MIDI system that hangs must not keep the daemon from star
 class Listener:
     """Hears every chosen input for as long as it is there. Raises PortError for a wrong backend.
 
-    All three callbacks come from other threads, and must return at once:
+    All callbacks come from other threads, and must return at once:
     `on_message(data, seconds, port)`, with the time by `perf_counter`; `on_unplug(port)`, after
-    that port's last message; and `on_change(inputs, problem)`, first during `start`.
+    that port's last message; `on_change(inputs, problem)`, first during `start`; and
+    `on_overflow(port)`, in the place of messages that the system dropped.
     """
 
     def __init__(
@@ -30,16 +30,18 @@ class Listener:
         on_message: OnMessage,
         on_unplug: Callable[[str], None],
         on_change: Callable[[list[str], str | None], None],
+        on_overflow: Callable[[str], None],
         *,
         backend: str | None = None,
         include: Sequence[str] = (),
         exclude: Sequence[str] = (),
         thru: str | None = None,
     ) -> None:
-        self._on_message = on_message
-        self._on_unplug = on_unplug
+        with contextlib.suppress(LibraryError):  # Each scan reports that, and tries again.
+            candidates(backend)
+        self._backend = backend
+        self._callbacks = on_message, on_unplug, on_overflow
         self._on_change = on_change
-        self._backends = candidates(backend)
         self._choice = Choice(include, exclude, thru)
         self._session: Session | None = None
         self._reported: tuple[list[str], str | None] | None = None
@@ -72,12 +74,12 @@ class Listener:
             self._end_session()
         try:
             if self._session is None:
-                system = open_system(self._backends)
-                self._session = Session(system, self._choice, self._on_message, self._on_unplug)
+                system = open_system(candidates(self._backend))
+                self._session = Session(system, self._choice, *self._callbacks)
             inputs, problems = self._session.scan()
         except PortError as error:
             inputs, problems = [], [str(error)]
-        except rtmidi.RtMidiError as error:
+        except rtmidi().RtMidiError as error:
             log.debug("a port left while it was being listed: %s", error)
             return
         state = inputs, "; ".join(problems) or None

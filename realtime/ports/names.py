@@ -4,14 +4,15 @@ import itertools
 import os
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 VIRTUAL = "midispell"
 
 # RtMidi appends ALSA's address and Windows' position in the list. Both change on replugging.
 _NUMBERS = {"alsa": re.compile(r" \d+:\d+$"), "winmm": re.compile(r" \d+$")}
-_OURS = re.compile(rf"{VIRTUAL}-\d+-\d+:|({VIRTUAL}(-\d+)?:)?{VIRTUAL}$")
+_OUR_CLIENT = re.compile(rf"{VIRTUAL}-\d+-\d+:")
+_VIRTUAL_NAME = re.compile(rf"({VIRTUAL}(-\d+)?:)?{VIRTUAL}$")
 _clients = itertools.count(1)
 
 
@@ -28,10 +29,16 @@ class Port:
 
     @property
     def is_ours(self) -> bool:
-        return _OURS.match(self.name) is not None
+        """Whether a daemon made it, to hear one input or to pass MIDI on."""
+        return _OUR_CLIENT.match(self.name) is not None
 
-    def matches(self, texts: Iterable[str]) -> bool:
-        return any(text.casefold() in self.address.casefold() for text in texts)
+    @property
+    def has_virtual_name(self) -> bool:
+        return _VIRTUAL_NAME.match(self.name) is not None
+
+    def matches(self, texts: Iterable[str], label: str) -> bool:
+        names = self.address.casefold(), label.casefold()
+        return any(text.casefold() in name for text in texts for name in names)
 
 
 def identify(listed: Sequence[str], backend: str) -> list[Port]:
@@ -47,8 +54,16 @@ def identify(listed: Sequence[str], backend: str) -> list[Port]:
     ]
 
 
-def distinct(name: str, taken: Container[str]) -> str:
-    """A name of its own for each of two like devices: "Piano", "Piano (2)"."""
+def labelled(ports: Sequence[Port], before: Mapping[Port, str]) -> dict[Port, str]:
+    """A label of its own for each port, "Piano" and "Piano (2)", which it keeps while it stays."""
+    labels = {port: before[port] for port in ports if port in before}
+    for port in ports:
+        if port not in labels:
+            labels[port] = _distinct(port.name, labels.values())
+    return {port: labels[port] for port in ports}
+
+
+def _distinct(name: str, taken: Container[str]) -> str:
     numbered = (f"{name} ({number})" for number in itertools.count(2))
     return next(label for label in itertools.chain([name], numbered) if label not in taken)
 

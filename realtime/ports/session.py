@@ -5,16 +5,14 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import rtmidi
-
-from realtime.ports.inputs import Input, OnMessage, paused
-from realtime.ports.names import VIRTUAL, Port, distinct
-from realtime.ports.system import Client, System
+from realtime.ports.inputs import Client, Input, OnMessage, Receiver, paused
+from realtime.ports.library import rtmidi
+from realtime.ports.names import VIRTUAL, Port, labelled
+from realtime.ports.system import VIRTUAL_INPUT, System
 from realtime.ports.thru import Thru
 
 RETRY_S = 1.0  # Between two tries of a port that does not open.
 
-_VIRTUAL = Port(VIRTUAL, VIRTUAL, twins=0)  # Unlike any port that a system lists.
 _ALSA_LOOPBACK = "Midi Through"  # Every Linux has it, so it is no sign of a keyboard.
 
 
@@ -26,8 +24,9 @@ class Choice:
     exclude: Sequence[str] = ()
     thru: str | None = None
 
-    def wants(self, port: Port) -> bool:
-        return (not self.include or port.matches(self.include)) and not port.matches(self.exclude)
+    def wants(self, port: Port, label: str) -> bool:
+        is_included = not self.include or port.matches(self.include, label)
+        return is_included and not port.matches(self.exclude, label)
 
 
 class Session:
@@ -39,12 +38,16 @@ class Session:
         choice: Choice,
         on_message: OnMessage,
         on_unplug: Callable[[str], None],
+        on_overflow: Callable[[str], None],
     ) -> None:
         self.system = system
         self._choice = choice
         self._thru = Thru(on_message)
         self._on_message = on_message if choice.thru is None else self._thru.hear
         self._on_unplug = on_unplug
+        self._on_overflow = on_overflow
+        self._labels = {VIRTUAL_INPUT: VIRTUAL}
+        self._output_labels: dict[Port, str] = {}
         self._inputs: dict[Port, Input] = {}
         self._output: tuple[Port, Client] | None = None
         self._unconnected: set[Client] = set()
@@ -53,8 +56,11 @@ class Session:
     def scan(self) -> tuple[list[str], list[str]]:
         """Open and close ports as needed. Returns the inputs that are heard, and the problems."""
         listed = [port for port in self.system.inputs() if not port.is_ours]
-        virtual = [] if self.system.backend == "winmm" else [_VIRTUAL]
-        chosen = [port for port in listed + virtual if self._choice.wants(port)]
+        virtual = [VIRTUAL_INPUT] if self.system.has_virtual_input else []
+        self._labels = labelled(listed + virtual, self._labels)
+        chosen = [port for port, label in self._labels.items() if self._choice.wants(port, label)]
+        if self.system.has_lost_sender():
+            self._unplug(VIRTUAL)
         now = time.monotonic()
         self._retry_at = {what: due for what, due in self._retry_at.items() if due > now}
         output_problems = [] if self._choice.thru is None else self._scan_outputs(self._choice.thru)
@@ -64,9 +70,9 @@ class Session:
             self._open_inputs(new)
             wanted = self._direct(wanted)  # A program makes its port first, and wires it next.
         heard = [port for port in wanted if port in self._inputs and self._keep_input(port)]
-        problems = [_held(port) for port in wanted if port not in heard]
+        problems = [_held(self._labels[port]) for port in wanted if port not in heard]
         problems += self._missing(listed, chosen) + output_problems
-        return [self._inputs[port].label for port in heard], problems
+        return [self._labels[port] for port in heard], problems
 
     def close(self) -> None:
         """Delete every client: after JACK has died, a new one would free the old ones under us."""
@@ -75,18 +81,22 @@ class Session:
         self.system.close()
 
     def _direct(self, ports: list[Port]) -> list[Port]:
-        return [port for port in ports if not self.system.feeds_virtual(port)]
+        doubled = self.system.heard_elsewhere(ports)
+        return [port for port in ports if port not in doubled]
 
     def _missing(self, listed: list[Port], chosen: list[Port]) -> list[str]:
+        labels = [self._labels[port] for port in listed]
         unmatched = [
-            text for text in self._choice.include if not any(p.matches([text]) for p in chosen)
+            text
+            for text in self._choice.include
+            if not any(port.matches([text], self._labels[port]) for port in chosen)
         ]
         if unmatched:
-            return [_waiting("input", " or ".join(map(repr, unmatched)), listed)]
+            return [_waiting("input", " or ".join(map(repr, unmatched)), labels)]
         if not self._choice.include and all(_ALSA_LOOPBACK in port.name for port in listed):
             return ["no MIDI keyboard found: plug one in and switch it on"]
-        if not self._choice.include and all(port == _VIRTUAL for port in chosen):
-            return [f"--exclude leaves none of the MIDI inputs ({_names(listed)})"]
+        if not self._choice.include and all(port == VIRTUAL_INPUT for port in chosen):
+            return [f"--exclude leaves none of the MIDI inputs ({', '.join(labels)})"]
         return []
 
     def _open_inputs(self, ports: list[Port]) -> None:
@@ -96,15 +106,12 @@ class Session:
         with self._opening():
             for port in ports:
                 try:
-                    is_virtual = port == _VIRTUAL
-                    client = (
-                        self.system.open_virtual() if is_virtual else self.system.open_input(port)
-                    )
-                except rtmidi.RtMidiError:
+                    client = self.system.open_input(port)
+                except rtmidi().RtMidiError:
                     self._retry_at[port, "input"] = time.monotonic() + RETRY_S
                     continue
-                label = distinct(port.name, [each.label for each in self._inputs.values()])
-                self._inputs[port] = Input(client, label, self._on_message)
+                receiver = Receiver(self._labels[port], self._on_message, self._overflow)
+                self._inputs[port] = self.system.listen(client, receiver)
                 self._unconnected.add(client)
         for each in self._inputs.values():
             each.resume()
@@ -113,7 +120,7 @@ class Session:
         """A port that left and came back between two scans shows only in its broken connection."""
         each = self._inputs[port]
         if each.client not in self._unconnected and not self.system.is_connected(each.client):
-            self._unplug(each.label)
+            self._unplug(each.receiver.label)
         return self._keep_connected(each.client)
 
     def _keep_connected(self, client: Client) -> bool:
@@ -130,37 +137,46 @@ class Session:
             for port in ports:
                 each = self._inputs.pop(port)
                 self._delete(each.client)
-                self._unplug(each.label)
+                self._unplug(each.receiver.label)
 
     def _unplug(self, label: str) -> None:
         self._thru.release(label)
         self._on_unplug(label)
 
+    def _overflow(self, label: str) -> None:
+        self._thru.release(label)
+        self._on_overflow(label)
+
     def _scan_outputs(self, text: str) -> list[str]:
-        listed = [port for port in self.system.outputs() if not port.is_ours]
+        listed = [port for port in self.system.outputs() if not self._leads_to_a_daemon(port)]
+        labels = self._output_labels = labelled(listed, self._output_labels)
         if self._output is not None and self._output[0] not in listed:
             self._close_output()
         if self._output is None:
-            matching = [port for port in listed if port.matches([text])]
+            matching = [port for port in listed if port.matches([text], labels[port])]
             if not matching:
-                return [_waiting("output", repr(text), listed)]
+                return [_waiting("output", repr(text), list(labels.values()))]
             # The shortest, so that "Port 1" is not taken for "Port 10".
-            port = min(matching, key=lambda port: len(port.name))
+            port = min(matching, key=lambda port: len(labels[port]))
             if (port, "output") not in self._retry_at:
                 self._open_output(port)
             if self._output is None:
-                return [_held(port)]
+                return [_held(labels[port])]
         port, client = self._output
-        return [] if self._keep_connected(client) else [_held(port)]
+        return [] if self._keep_connected(client) else [_held(labels[port])]
+
+    def _leads_to_a_daemon(self, output: Port) -> bool:
+        return output.is_ours or (self.system.has_virtual_input and output.has_virtual_name)
 
     def _open_output(self, port: Port) -> None:
         with self._opening():
             try:
                 self._output = port, self.system.open_output(port)
-            except rtmidi.RtMidiError:
+            except rtmidi().RtMidiError:
                 self._retry_at[port, "output"] = time.monotonic() + RETRY_S
             else:
-                self._thru.attach(self._output[1], port.name, self.system.output_buffer)
+                label = self._output_labels[port]
+                self._thru.attach(self._output[1], label, self.system.output_buffer)
 
     def _close_output(self) -> None:
         if self._output is not None:
@@ -178,14 +194,10 @@ class Session:
         self.system.delete(client)
 
 
-def _names(ports: list[Port]) -> str:
-    return ", ".join(port.name for port in ports)
+def _held(label: str) -> str:
+    return f"cannot open {label} yet: if another program holds it, close that program"
 
 
-def _held(port: Port) -> str:
-    return f"cannot open {port.name} yet: if another program holds it, close that program"
-
-
-def _waiting(kind: str, texts: str, listed: list[Port]) -> str:
-    known = f"the {kind}s are {_names(listed)}" if listed else f"there are no {kind}s"
+def _waiting(kind: str, texts: str, labels: list[str]) -> str:
+    known = f"the {kind}s are {', '.join(labels)}" if labels else f"there are no {kind}s"
     return f"waiting for a MIDI {kind} whose name contains {texts} ({known})"

@@ -1,18 +1,16 @@
-"""`--thru`: passing MIDI on to an output, from the thread that heard it."""
+"""`--thru`: passing MIDI on to an output, before it is spelled."""
 
 import contextlib
 import threading
 from collections import defaultdict
 from collections.abc import Sequence
 
-import rtmidi
-
 from realtime.ports.echoes import Echoes, is_key_down
-from realtime.ports.inputs import OnMessage
-from realtime.ports.system import Client
-from realtime.wire import CONTROL, NOTE_OFF, NOTE_ON, SYSEX, is_message
+from realtime.ports.inputs import Client, OnMessage
+from realtime.ports.library import rtmidi
+from realtime.ports.releases import release_of
+from realtime.wire import SYSEX, is_message
 
-HOLDING_PEDALS = (64, 66)  # Sustain and sostenuto.
 BYTES_BESIDE_A_MESSAGE = 4  # In RtMidi's buffer for JACK.
 USABLE_BUFFER = 0.75  # The rest is kept for releases.
 
@@ -58,7 +56,7 @@ class Thru:
         if not is_message(message):
             return False
         owed = self._owed[port]
-        release, is_down = _release_of(message)
+        release, is_down = release_of(message)
         if self._echoes.is_echo(message, seconds, port, key_is_down=release in owed):
             return True
         # An input with the output's name is the far end of a loopback, or the synthesiser itself.
@@ -82,18 +80,6 @@ class Thru:
         return waiting + len(message) < self._buffer * USABLE_BUFFER
 
     def _send(self, message: bytes) -> None:
-        with contextlib.suppress(rtmidi.RtMidiError):  # The next scan finds that it has gone.
+        with contextlib.suppress(rtmidi().RtMidiError):  # The next scan finds that it has gone.
             if self._output is not None:
                 self._output.send_message(message)
-
-
-def _release_of(message: bytes) -> tuple[bytes, bool]:
-    """What releases the key or pedal that a message moves, and whether it moves it down."""
-    if len(message) == 3:
-        status, number, value = message
-        kind, channel = status & 0xF0, status & 0x0F
-        if kind in (NOTE_ON, NOTE_OFF):
-            return bytes([NOTE_OFF | channel, number, 0]), is_key_down(message)
-        if kind == CONTROL and number in HOLDING_PEDALS:
-            return bytes([status, number, 0]), value > 0
-    return b"", False

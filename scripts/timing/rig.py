@@ -16,8 +16,9 @@ from websockets.exceptions import WebSocketException
 from websockets.sync.client import connect
 
 from realtime.ports.backends import candidates, open_system
+from realtime.ports.inputs import Client
 from realtime.ports.names import VIRTUAL, Port
-from realtime.ports.system import Client, System
+from realtime.ports.system import System
 from timing.clock import MeasurementError
 from timing.jack_server import JackServer
 

@@ -30,7 +30,7 @@ engine_settings = st.fixed_dictionaries(
     },
 )
 ports = st.sampled_from(["a", "a", "b"])
-gaps = st.sampled_from([0, 1, 20, 100 / 3, 125, 330, 500, 2000, 4000, 40_000]) | st.floats(0, 900)
+gaps = st.sampled_from([0, 1, 20, 100 / 3, 125, 500, 750, 2000, 4000, 40_000]) | st.floats(0, 900)
 nibbles = st.sampled_from([0, 0, 0, 1, 2, 9, 15])
 keys = st.integers(58, 70) | st.integers(0, 127)
 controls = st.sampled_from([64, 64, 64, 66, 67, 74, 120, 121, 122, 123, 126])

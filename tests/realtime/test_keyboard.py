@@ -127,11 +127,11 @@ def test_silence_ends_notes_once_a_device_has_sent_active_sensing(busy):
     busy.wait(5000)
     for data in [0xFE], [0xD0, 5], [0xF0, 1, 2], [0xFE]:
         busy.send(*data)
-        busy.wait(300)
+        busy.wait(700)  # One message lost, and the next one late.
     assert busy.sounding == [60, 64, 67]
-    busy.wait(1000)
+    busy.wait(600)
     assert (busy.sounding, busy.state["pedal"]) == ([], False)
-    assert busy.all("note_off", "t") == [busy.now - 1300 + 330] * 3
+    assert busy.all("note_off", "t") == [busy.now - 1300 + 750] * 3
     busy.down(60)
     busy.wait(5000)
     assert busy.sounding == [60]

@@ -284,7 +284,8 @@ def test_midi_beyond_the_queues_bound_leaves_no_note_stuck(served, monkeypatch, 
     with served.connect() as client:
         served.loop.call_soon_threadsafe(flood)
         assert {client.expect("note_off")["id"] for _ in range(10)} == set(range(10))
-    assert "piano sent MIDI faster" in caplog.text
+        assert [notice["code"] for notice in client.all("notice")] == ["overflow"]
+    wait_until(lambda: "piano sent MIDI faster" in caplog.text)
 
 
 def test_the_take_holds_what_was_played(served):

@@ -32,6 +32,18 @@ def test_a_program_that_plays_into_the_virtual_input_is_heard_once(rack, listen)
     assert ear.heard == [("midispell", C4), ("midispell", E4)]
 
 
+def test_a_program_that_leaves_the_virtual_input_leaves_no_note_on(rack, listen):
+    ear = listen()
+    sequencer = rack.keyboard("Sequencer", into="midispell:midispell")
+    rack.keyboard("Later")
+    ear.wait_for_inputs("Later:out", "midispell")
+    rack.keyboard("Last")  # By now a whole scan has seen the sequencer.
+    ear.wait_for_inputs("Later:out", "Last:out", "midispell")
+    assert "midispell" not in ear.unplugged
+    sequencer.unplug()
+    wait_until(lambda: "midispell" in ear.unplugged)
+
+
 def test_clock_sensing_sysex_and_malformed_messages_arrive(rack, listen):
     piano = rack.keyboard("Piano")
     ear = listen()
@@ -103,7 +115,7 @@ def test_with_no_midi_system_there_is_advice_and_no_noise(monkeypatch, capfd, li
 def test_a_backend_of_another_system_is_refused():
     foreign = "coremidi" if rtmidi.API_WINDOWS_MM in rtmidi.get_compiled_api() else "winmm"
     with pytest.raises(PortError, match=f"no {foreign}: use --backend"):
-        Listener(print, print, print, backend=foreign)
+        Listener(print, print, print, print, backend=foreign)
 
 
 def test_two_devices_with_one_name_both_work(rack, listen):
