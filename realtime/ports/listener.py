@@ -80,7 +80,7 @@ class Listener:
         except PortError as error:
             inputs, problems = [], [str(error)]
         except rtmidi().RtMidiError as error:
-            log.debug("a port left while it was being listed: %s", error)
+            log.debug("the ports changed while they were being listed: %s", error)
             return
         state = inputs, "; ".join(problems) or None
         if state != self._reported:

@@ -96,7 +96,11 @@ class System:
 
     def _list(self, client: Client) -> list[Port]:
         # RtMidi gives UTF-8 everywhere; python-rtmidi would guess Latin-1 or Mac Roman.
-        return identify([name or "" for name in client.get_ports("utf-8")], self.backend)
+        names = [name or "" for name in client.get_ports("utf-8")]
+        # It lists by position, so a port that arrives meanwhile would push another off the list.
+        if len(names) != client.get_port_count():
+            raise rtmidi().InvalidPortError("the list of ports changed")
+        return identify(names, self.backend)
 
     def _open(
         self, client: Client, port: Port, own_name: str, listed: Callable[[], list[Port]]

@@ -158,6 +158,21 @@ def test_a_twin_is_chosen_by_its_listed_name(monkeypatch, listen, backend, setti
     assert ear.heard == [(label, C4)]
 
 
+def test_a_port_that_arrives_during_a_listing_ends_no_other(monkeypatch, listen):
+    machine = Machine(monkeypatch, "winmm", Device("Piano"))
+    ear = listen(backend="winmm")
+    get_ports = Client.get_ports
+
+    def interrupted(client, encoding):
+        monkeypatch.setattr(Client, "get_ports", get_ports)
+        machine.devices = [Device("Drums"), *machine.devices]
+        return get_ports(client, encoding)[:-1]
+
+    monkeypatch.setattr(Client, "get_ports", interrupted)
+    ear.wait_for_inputs("Drums", "Piano")
+    assert ear.unplugged == []
+
+
 def test_a_twin_can_be_the_output(monkeypatch, listen):
     piano, first, second = Device("Piano"), Device("Synth"), Device("Synth")
     machine = Machine(monkeypatch, "coremidi", piano, first, second)
