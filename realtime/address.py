@@ -2,12 +2,28 @@
 
 import errno
 import ipaddress
-import os
 import socket
+import sys
+from typing import Any
 
 from realtime.console import UsageError
+from realtime.routes import default_adapter
 
 BACKLOG = 512  # Every client may come back at the same moment.
+LAST_PRIVILEGED_PORT = 1023
+_ANOTHER_PORT = "choose another with --port (0 takes a free one)"
+_OUR_OWN_TROUBLES = (errno.EBADF, errno.EMFILE, errno.ENFILE, errno.ENOBUFS, errno.ENOMEM)
+
+
+class _Listening(socket.socket):
+    def accept(self) -> tuple[socket.socket, Any]:
+        """Systems have many errors for a peer that left first. asyncio passes over only one."""
+        try:
+            return super().accept()
+        except OSError as error:
+            if isinstance(error, BlockingIOError) or error.errno in _OUR_OWN_TROUBLES:
+                raise
+            raise ConnectionAbortedError from error
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -20,17 +36,23 @@ def listen(host: str, port: int) -> socket.socket:
     family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
     both = address[0] == "::" and socket.has_dualstack_ipv6()
     try:
-        return socket.create_server(address, family=family, backlog=BACKLOG, dualstack_ipv6=both)
+        bound = socket.create_server(address, family=family, backlog=BACKLOG, dualstack_ipv6=both)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise UsageError(
-                f"port {port} is in use, perhaps by another midispell: "
-                "stop that, or choose another with --port (0 takes a free one)"
-            ) from None
+            cause = f"port {port} is in use, perhaps by another midispell"
+            raise UsageError(f"{cause}: stop that, or {_ANOTHER_PORT}") from None
         if isinstance(error, PermissionError):
-            hint = "choose a --port above 1023"
-        cause = os.strerror(error.errno or errno.EINVAL).lower()
+            hint = _hint_for_forbidden(port)
+        # Not `os.strerror`, which on Windows knows no errors of sockets.
+        cause = str(error.strerror).partition(" (while")[0].lower()
         raise UsageError(f"cannot listen on {host} port {port} ({cause}): {hint}") from None
+    return _Listening(family, socket.SOCK_STREAM, 0, bound.detach())
+
+
+def _hint_for_forbidden(port: int) -> str:
+    if sys.platform != "win32" and 0 < port <= LAST_PRIVILEGED_PORT:
+        return f"choose a --port above {LAST_PRIVILEGED_PORT}"
+    return f"the system or another program has reserved it, so {_ANOTHER_PORT}"
 
 
 def origins_of(listening: socket.socket) -> list[str]:
@@ -43,11 +65,19 @@ def origins_of(listening: socket.socket) -> list[str]:
 def _own_addresses() -> list[str]:
     import ifaddr
 
-    found = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.is_IPv4]
-    return sorted(set(map(str, found)), key=_unlikeliness) or ["127.0.0.1"]
+    adapters = {
+        str(ip.ip): adapter.index
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+        if ip.is_IPv4
+    }
+    default = default_adapter()
 
+    def unlikeliness(host: str) -> tuple[bool, bool, bool, bool, str]:
+        """Home routers hand out 192.168, but so do virtual machines: the route comes first."""
+        address = ipaddress.ip_address(host)
+        is_aside = default is None or adapters[host] != default
+        is_foreign = not host.startswith("192.168.")
+        return address.is_loopback, address.is_link_local, is_aside, is_foreign, host
 
-def _unlikeliness(host: str) -> tuple[bool, bool, bool, str]:
-    """Home routers hand out 192.168; containers and VPNs tend to take the other ranges."""
-    address = ipaddress.ip_address(host)
-    return address.is_loopback, address.is_link_local, not host.startswith("192.168."), host
+    return sorted(adapters, key=unlikeliness) or ["127.0.0.1"]

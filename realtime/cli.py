@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from realtime import options, spell_command
 from realtime.console import UsageError, log_to_stderr
-from realtime.files.errors import FileError, printable
+from realtime.files.errors import FileError, piping, printable
 from realtime.ports import PortError, list_inputs
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 FAILED, MISUSED = 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141  # What a shell reports for SIGINT and SIGPIPE.
+STANDARD_OUTPUT = 1
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,8 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         args = options.parse(sys.argv[1:] if argv is None else argv)
-        status = _COMMANDS[args.command](args)
-        print(end="", flush=True)
+        with piping(STANDARD_OUTPUT):
+            status = _COMMANDS[args.command](args)
+            print(end="", flush=True)
         return status
     except (UsageError, FileError, PortError) as error:
         log.error("%s", error)
@@ -58,13 +60,11 @@ def _give_up_output(error: OSError) -> int:
 def _serve(args: Namespace) -> int:
     _exit_on_signals(0)
     gc.disable()  # Importing makes little garbage, and looking for it slows the start.
-    import asyncio
-
     from realtime.address import listen
 
     # What the user can get wrong comes before the wait for the compiler.
     with listen(args.host, args.port) as listening:
-        from realtime import daemon, demo
+        from realtime import daemon, demo, loop
         from realtime.files.midi import read_midi
         from realtime.player import Player
 
@@ -73,7 +73,7 @@ def _serve(args: Namespace) -> int:
             player = Player(demo.performance(), "demo", args.speed, looped=True)
         elif args.play is not None:
             player = Player(read_midi(args.play), _port_name(args.play), args.speed)
-        asyncio.run(daemon.serve(_engine(args), listening, player, args))
+        loop.run(daemon.serve(_engine(args), listening, player, args))
     _exit_on_signals(0)
     return 0
 

@@ -3,6 +3,7 @@
 The compiler takes as much memory as all the rest of the daemon, and never gives it back.
 """
 
+import contextlib
 import gc
 import logging
 import os
@@ -60,20 +61,31 @@ def _cache_is_writable() -> bool:
 
 
 def _compile_elsewhere() -> None:
-    command = [sys.executable, "-P", "-m", __name__]
+    command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
     env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     quiet = subprocess.DEVNULL
     with subprocess.Popen(
         command, env=env, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
     ) as compiler:
-        compiler.wait()
+        while compiler.returncode is None:  # Windows handles Ctrl-C only between two waits.
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                compiler.wait(0.1)
 
 
-def _exit_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)  # The pipe closes however the parent ends.
-    os._exit(1)
+def _exit_with(parent: int) -> None:
+    try:
+        if sys.platform == "win32":
+            # There a thread that waits for standard input stalls the loading of SciPy's OpenBLAS.
+            import _winapi
+
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+        else:
+            os.read(sys.stdin.fileno(), 1)  # The pipe closes however the parent ends.
+    finally:
+        os._exit(1)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with, args=[int(sys.argv[1])], daemon=True).start()
     warm_up()

@@ -3,6 +3,8 @@
 import asyncio
 import contextlib
 import socket
+import sys
+import time
 from http import HTTPStatus
 from typing import Any
 
@@ -19,6 +21,15 @@ MOST_UNREAD_BYTES = 2 * 1024 * 1024
 SYSTEM_BUFFER_BYTES = 256 * 1024  # Left alone, the system hides megabytes more.
 READ_BYTES = 4096  # What is read in one go is parsed in one go, while notes wait.
 PAUSE_S = 0.001  # A real wait, unlike sleep(0), lets the port's thread have the interpreter.
+COARSE_TIMERS = sys.platform == "win32"  # There the loop's waits last until a tick of 15.6 ms.
+
+
+async def pause() -> None:
+    """Let notes pass, between two slices of a long job."""
+    if COARSE_TIMERS:
+        await asyncio.to_thread(time.sleep, PAUSE_S)  # This has a finer timer.
+    else:
+        await asyncio.sleep(PAUSE_S)
 
 
 class Connection(ServerConnection):
@@ -58,10 +69,11 @@ class Connection(ServerConnection):
         assert self.request is not None
         host = "".join(self.request.headers.get_all("Host"))
         head = Response(status, status.phrase, Headers(document.headers(host) | headers))
+        self.allow(ANSWER_S)
         self.transport.write(head.serialize())
         for number, piece in enumerate(document.pieces if self.request.method != "HEAD" else ()):
             if number:
-                await asyncio.sleep(PAUSE_S)
+                await pause()
             if self.transport.is_closing():
                 break
             self.transport.write(piece)

@@ -5,7 +5,6 @@ import contextlib
 import gc
 import logging
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -18,6 +17,7 @@ from realtime.address import origins_of
 from realtime.engine import Engine
 from realtime.events import Event
 from realtime.hub import Hub
+from realtime.loop import stopped_by_signals
 from realtime.player import Player
 from realtime.ports import Listener
 from realtime.server import Server
@@ -34,7 +34,7 @@ async def serve(
     engine: Engine, listening: socket.socket, player: Player | None, args: Namespace
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. Raises PortError."""
-    stopped = _stopped_by_signals()
+    stopped = stopped_by_signals()
     take = Take()
     hub = Hub(engine, take)
     access = Access(args.host, listening.getsockname(), args.allow_origin)
@@ -64,22 +64,6 @@ async def serve(
         finally:
             listener.stop()
             hub.close()
-
-
-def _stopped_by_signals() -> asyncio.Future[None]:
-    loop = asyncio.get_running_loop()
-    stopped: asyncio.Future[None] = loop.create_future()
-
-    def stop() -> None:
-        if not stopped.done():
-            stopped.set_result(None)
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        try:
-            loop.add_signal_handler(number, stop)
-        except NotImplementedError:  # Windows
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
-    return stopped
 
 
 def _report_ports(engine: Engine, inputs: list[str], problem: str | None, t: float) -> list[Event]:

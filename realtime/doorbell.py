@@ -1,7 +1,6 @@
 """Waking the event loop from another thread, in less time than `call_soon_threadsafe` takes."""
 
 import asyncio
-import contextlib
 import socket
 from collections.abc import Callable
 from functools import partial
@@ -15,11 +14,11 @@ class Doorbell:
         self._answer = answer
         self._rung = False
         self._inside, self._outside = socket.socketpair()
+        if self._outside.family != getattr(socket, "AF_UNIX", None):
+            # On Windows the pair is TCP, which would hold a ring back until the last is confirmed.
+            self._outside.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         self._press: Callable[[], object] = partial(self._outside.send, b"\0")
-        try:
-            self._loop.add_reader(self._inside, self._hear)
-        except NotImplementedError:  # The loop of Windows watches no sockets.
-            self._press = partial(self._loop.call_soon_threadsafe, self._open)
+        self._loop.add_reader(self._inside, self._hear)
 
     def ring(self) -> None:
         """Call from any thread, once the work is in place."""
@@ -30,18 +29,14 @@ class Doorbell:
     def close(self) -> None:
         """Answer no more."""
         self._press = lambda: None
-        with contextlib.suppress(NotImplementedError):
-            self._loop.remove_reader(self._inside)
+        self._loop.remove_reader(self._inside)
         self._inside.close()
         self._outside.close()
 
     def _hear(self) -> None:
         """The loop would empty its own socket first. Here the note does not wait for that."""
+        self._rung = False
         try:
-            self._open()
+            self._answer()
         finally:
             self._inside.recv(1)
-
-    def _open(self) -> None:
-        self._rung = False
-        self._answer()

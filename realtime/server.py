@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import itertools
 import logging
+import math
 import socket
 import sys
 from collections.abc import AsyncIterator, Iterator
@@ -19,7 +20,7 @@ from websockets.http11 import Request, Response
 
 from realtime.access import Access, Refusal
 from realtime.address import BACKLOG
-from realtime.connection import ANSWER_S, MOST_UNREAD_BYTES, PAUSE_S, Connection
+from realtime.connection import ANSWER_S, MOST_UNREAD_BYTES, Connection, pause
 from realtime.console import Warnings
 from realtime.hub import Hub, frame
 from realtime.requests import RequestError
@@ -124,6 +125,7 @@ class Server:
             text = f"refused to save the take, as {MOST_SAVES} saves are under way: try again"
             return await self._refuse(connection, HTTPStatus.SERVICE_UNAVAILABLE, text)
         self._saves += 1
+        connection.allow(math.inf)  # The time that we take is no fault of the client's.
         try:
             if path == "/take.mid":
                 pieces = await _gather(self._take.track(self._hub.now()))
@@ -210,6 +212,6 @@ async def _gather(parts: Iterator[bytes]) -> list[bytearray]:
             pieces.append(bytearray())
         pieces[-1] += part
         if perf_counter() > pause_at:
-            await asyncio.sleep(PAUSE_S)
+            await pause()
             pause_at = perf_counter() + SLICE_S
     return pieces

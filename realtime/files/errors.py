@@ -1,8 +1,13 @@
 """What goes wrong with a file, in one line."""
 
 import contextlib
+import errno
+import os
+import stat
+import sys
 from collections.abc import Iterator
 
+ON_WINDOWS = sys.platform == "win32"
 _LONGEST_QUOTE = 40
 
 
@@ -27,7 +32,26 @@ def blaming(name: object) -> Iterator[None]:
     except BrokenPipeError:
         raise  # A reader such as `head` has seen enough: no fault of the file's.
     except OSError as error:
-        raise FileError(name, error.strerror or str(error)) from error
+        cause = error.strerror or str(error)
+        if ON_WINDOWS and isinstance(error, PermissionError):  # Also its word for a file in use.
+            remedy = "close it in any program that has it open, or check its permissions"
+            cause = f"{cause.rstrip('.')}: {remedy}"
+        raise FileError(name, cause) from error
+
+
+@contextlib.contextmanager
+def piping(output: int) -> Iterator[None]:
+    """Raise BrokenPipeError if a descriptor is a pipe whose reader leaves. Windows says EINVAL."""
+    try:
+        is_pipe = ON_WINDOWS and stat.S_ISFIFO(os.fstat(output).st_mode)
+    except OSError:
+        is_pipe = False
+    try:
+        yield
+    except OSError as error:
+        if is_pipe and error.errno == errno.EINVAL and error.filename is None:
+            raise BrokenPipeError from error
+        raise
 
 
 def printable(text: str) -> str:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from realtime.files.errors import FileError, FormatError, blaming
+from realtime.files.errors import FileError, FormatError, blaming, piping
 
 
 @dataclass
@@ -47,7 +47,8 @@ def drafting(target: Path | None, make_folder: bool = False) -> Iterator[Draft]:
         return
     with blaming(target):
         if target.exists() and not target.is_file():  # A device or a pipe.
-            with target.open("wb") as file:
+            file = target.open("wb")
+            with piping(file.fileno()), file:
                 yield Draft(file, None)
         else:
             if make_folder:

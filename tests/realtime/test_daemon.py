@@ -13,7 +13,7 @@ from websockets.exceptions import ConnectionClosed
 from realtime import demo
 from realtime.engine import Engine
 from realtime.player import Player
-from tests.support.daemon import START_S, Daemon, midispell, wait_until
+from tests.support.daemon import START_S, Daemon, has_ended, midispell, wait_until
 from tests.support.waltz import write_waltz
 
 SIGNALS = [signal.SIGINT, signal.SIGTERM]
@@ -108,13 +108,6 @@ def test_a_first_start_says_that_it_compiles_and_can_be_stopped(number, tmp_path
     assert len(daemon.log.splitlines()) == 1
     wait_until(lambda: has_ended(compiler))
     assert not list(tmp_path.rglob("*.nbc"))
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_first_start_keeps_none_of_the_compilers_memory(tmp_path):

@@ -2,10 +2,13 @@
 
 import asyncio
 import contextlib
+import errno
 import io
 import json
 import queue
 import random
+import select
+import selectors
 import socket
 import threading
 import time
@@ -15,12 +18,12 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.frames import Frame, Opcode
 
-from realtime import connection, hub, server
+from realtime import connection, hub, loop, server
 from realtime.access import Access
 from realtime.address import listen
-from realtime.engine import Engine
+from realtime.engine import Engine, warm_up
 from realtime.take import MOST_NOTES, Take
-from tests.support.daemon import PATIENCE_S, Daemon, wait_until
+from tests.support.daemon import PATIENCE_S, Daemon, reset_connection, wait_until
 from tests.support.feed import Follower
 
 UPGRADE = (
@@ -34,12 +37,16 @@ class Served:
 
     connect, get = Daemon.connect, Daemon.get
 
-    def __init__(self):
+    def __init__(self, selector=selectors.DefaultSelector):
         self.take = Take()
         self._ready = queue.Queue()
-        self._thread = threading.Thread(target=asyncio.run, args=[self._serve()])
+        self._thread = threading.Thread(target=self._run, args=[selector()])
         self._thread.start()
         self._stop = self._ready.get(timeout=PATIENCE_S)
+
+    def _run(self, selector):
+        with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selector)) as runner:
+            runner.run(self._serve())
 
     async def _serve(self):
         self.hub = hub.Hub(Engine(rules_only=True), self.take)
@@ -66,9 +73,15 @@ class Served:
         self._thread.join()
 
 
+@pytest.fixture(scope="module", autouse=True)
+def compiled():
+    """A server that compiled at its first note would keep its clients waiting too long."""
+    warm_up(rules_only=True)
+
+
 @pytest.fixture
-def served(caplog):
-    with contextlib.closing(Served()) as running:
+def served(caplog, request):
+    with contextlib.closing(Served(*getattr(request, "param", []))) as running:
         yield running
     assert not [record for record in caplog.get_records("call") if record.levelname == "ERROR"]
 
@@ -235,6 +248,48 @@ def test_idle_sockets_lock_nobody_out(served, monkeypatch):
         assert idle[0].recv(1) == b""
 
 
+@pytest.mark.parametrize("sent", [b"", UPGRADE, b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n"])
+def test_resets_leave_it_serving_and_no_error_in_the_log(served, sent):
+    for _ in range(100):
+        reset_connection(served.port, sent)
+    assert served.get("/").status == 200
+
+
+@pytest.mark.parametrize("number", [errno.ENOTCONN, errno.ECONNRESET, errno.EHOSTUNREACH])
+def test_an_accept_that_fails_for_its_peer_is_passed_over(served, monkeypatch, number):
+    accept, failures = socket.socket.accept, [OSError(number, "the peer has left")]
+
+    def failing_once(listening):
+        accepted = accept(listening)
+        if failures:
+            accepted[0].close()
+            raise failures.pop()
+        return accepted
+
+    monkeypatch.setattr(socket.socket, "accept", failing_once)
+    with served.raw() as tcp:
+        assert tcp.recv(1) == b""
+    assert not failures
+    assert served.get("/").status == 200
+
+
+@pytest.mark.parametrize("served", [[loop.WideSelector]], indirect=True)
+def test_more_sockets_than_one_select_takes_are_all_served(served, monkeypatch):
+    def narrow_select(_, readers, writers, errors, timeout):
+        assert max(len(readers), len(writers)) <= 8
+        return select.select(readers, writers, errors, timeout)
+
+    monkeypatch.setattr(loop, "MOST_SELECTED", 8)
+    monkeypatch.setattr(selectors.SelectSelector, "_select", narrow_select)
+    with contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(served.connect()) for _ in range(20)]
+        for key, player in enumerate(clients, 40):
+            player.play(key)
+            assert clients[0].expect("note_on")["midi"] == key
+        served.hear(0x90, 100, 80)
+        assert all(client.expect("note_on", midi=100) for client in clients)
+
+
 def test_bytes_that_are_not_http_are_turned_away(served):
     with served.raw(b"\x16\x03\x01 hello\r\n\r\n") as tcp:
         assert tcp.recv(1) == b""
@@ -306,10 +361,41 @@ def test_one_save_too_many_is_refused(served, monkeypatch):
     assert served.get("/take.mid").status == 503
 
 
-def test_live_notes_pass_while_a_full_take_is_saved(served):
+def record(take, count):
     note = {"type": "note_on", "t": 0, "midi": 60, "velocity": 80, "channel": 1, "name": "C4"}
-    for _ in range(MOST_NOTES):
-        served.take.record(note)
+    for _ in range(count):
+        take.record(note)
+
+
+class SlowTick(selectors.DefaultSelector):
+    """A wait lasts until a timer's tick, as on Windows. This tick outlasts any test's patience."""
+
+    def select(self, timeout=None):
+        return super().select(timeout and 2 * PATIENCE_S)
+
+
+@pytest.mark.parametrize("served", [[SlowTick]], indirect=True)
+def test_saving_a_take_does_not_wait_for_a_coarse_timer(served, monkeypatch):
+    monkeypatch.setattr(connection, "COARSE_TIMERS", True)
+    record(served.take, 10_000)
+    assert served.get("/take.tsv").body.count(b"\n") == 10_001
+
+
+def test_the_time_to_receive_a_take_starts_once_it_is_made(served, monkeypatch):
+    async def slowly(parts):
+        await asyncio.sleep(1.2)
+        return [bytearray(b"".join(parts))]
+
+    for module in (server, connection):
+        monkeypatch.setattr(module, "ANSWER_S", 1.0)
+    monkeypatch.setattr(server, "_gather", slowly)
+    assert served.get("/take.tsv").body.startswith(b"onset_ms")
+
+
+@pytest.mark.parametrize("coarse_timers", [False, True])
+def test_live_notes_pass_while_a_full_take_is_saved(served, monkeypatch, coarse_timers):
+    monkeypatch.setattr(connection, "COARSE_TIMERS", coarse_timers)
+    record(served.take, MOST_NOTES)
     request = b"GET /take.tsv HTTP/1.1\r\nHost: localhost\r\n\r\n"
     with served.connect() as client, served.raw(request) as saving:
         for key in range(60, 70):

@@ -9,6 +9,8 @@ import http.client
 import json
 import os
 import signal
+import socket
+import struct
 import subprocess
 import sys
 import threading
@@ -16,6 +18,7 @@ import time
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
+import psutil
 from websockets.sync.client import connect
 
 ROOT = Path(__file__).parents[2]
@@ -53,6 +56,21 @@ def wait_until(condition, seconds=PATIENCE_S):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.02)
     return value
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def reset_connection(port, sent=b""):
+    """Connect, and leave with a reset in place of an orderly close."""
+    with socket.create_connection(("127.0.0.1", port), PATIENCE_S) as tcp:
+        linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+        tcp.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
+        tcp.sendall(sent)
 
 
 class Daemon:
