@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from realtime.engine import Engine
-    from realtime.requests import RequestError
+    from realtime.engine.engine import Engine
+    from realtime.engine.requests import RequestError
 
 __all__ = ["Engine", "RequestError"]
 
@@ -13,8 +13,8 @@ def __getattr__(name: str) -> object:
     """Load a name at its first use, so that `midispell --help` does not wait for numba."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from realtime.engine import Engine
-    from realtime.requests import RequestError
+    from realtime.engine.engine import Engine
+    from realtime.engine.requests import RequestError
 
     return {"Engine": Engine, "RequestError": RequestError}[name]
 

@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from corpus import UNKNOWN, LabelledPiece, read_pieces
 from fitting.bars.examples import Examples, examples_of
-from fitting.bars.playing import LONGEST_EXCERPT, perform
+from fitting.bars.rubato import LONGEST_EXCERPT, perform
 from realtime.bars.free.network import WEIGHTS
 
 

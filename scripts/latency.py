@@ -11,7 +11,7 @@ import signal
 import sys
 from pathlib import Path
 
-from realtime import demo
+from realtime.cli import demo
 from realtime.files.errors import FileError, blaming
 from realtime.files.midi import Performance, read_midi
 from realtime.ports import BACKENDS, PortError

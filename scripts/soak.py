@@ -26,11 +26,11 @@ from tqdm import tqdm
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed
 
-from realtime import demo
+from realtime.cli import demo
 from realtime.files.errors import FileError
 from realtime.files.midi import Performance, read_midi
-from realtime.server import MESSAGES_A_SECOND
-from realtime.wire import NOTE_OFF, NOTE_ON
+from realtime.midi.wire import NOTE_OFF, NOTE_ON
+from realtime.server.server import MESSAGES_A_SECOND
 
 HOUR_MS = 3_600_000
 PARTS = 10

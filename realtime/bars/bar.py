@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from realtime.bars.grid import Source
-from realtime.bars.meter import Meter
-from realtime.note import Fields, Note, key_fields, spelling
+from realtime.notation.meter import Meter
+from realtime.notation.note import Fields, Note, key_fields, spelling
 from spellers.accidentals import signature_alteration
 from spellers.keys import Key
 from spellers.pitch import LETTERS, sign_of

@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Sequence
 
 from realtime.bars.grid import Grid
-from realtime.bars.meter import Meter, quarters_in
-from realtime.bars.tempo_map import Section, TempoMap
+from realtime.notation.meter import Meter, quarters_in
+from realtime.notation.tempo_map import Section, TempoMap
 
 SONG_POSITION, TICK, START, CONTINUE, STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
 

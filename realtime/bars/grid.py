@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from realtime.bars.meter import MINUTE_MS, Meter, beats_in, quarters_in
-from realtime.bars.tempo_map import Section, TempoMap
+from realtime.notation.meter import MINUTE_MS, Meter, beats_in, quarters_in
+from realtime.notation.tempo_map import Section, TempoMap
 
 Source = Literal["file", "clock", "tempo", "tap", "free"]
 

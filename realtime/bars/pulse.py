@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.bars.meter import Meter, beats_in, is_compound
+from realtime.notation.meter import Meter, beats_in, is_compound
 from spellers.jit import jitable, kernel
 
 Floats = NDArray[np.float64]

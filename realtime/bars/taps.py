@@ -3,8 +3,8 @@
 from collections import deque
 
 from realtime.bars.grid import Grid, steady_map
-from realtime.bars.meter import Meter, beats_in
 from realtime.bars.pulse import FASTEST_BEAT_MS, SLOWEST_BEAT_MS, Pulse
+from realtime.notation.meter import Meter, beats_in
 
 UNEVEN = 1.4  # A gap this many times longer or shorter than those before begins a new count.
 TIMED_TAPS = 5  # The tempo is that of the latest taps, so tapping along can change it.

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from realtime.bars.clock import SONG_POSITION, START, Clock
 from realtime.bars.grid import Grid, bpm_of, steady_map
-from realtime.bars.meter import COMMON_TIME, MINUTE_MS, Meter
 from realtime.bars.taps import Taps
-from realtime.bars.tempo_map import TempoMap
-from realtime.note import Fields
+from realtime.notation.meter import COMMON_TIME, MINUTE_MS, Meter
+from realtime.notation.note import Fields
+from realtime.notation.tempo_map import TempoMap
 
 Message = tuple[float, str, Fields]  # Its time, its type and its fields.
 

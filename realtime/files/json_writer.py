@@ -9,7 +9,7 @@ import orjson
 
 from realtime.files.columns import Column, unused_name
 from realtime.files.notes import MS_DECIMALS, Spelled
-from realtime.note import key_fields, spelling
+from realtime.notation.note import key_fields, spelling
 from spellers.keys import KEYS
 from spellers.piece import Floats, Ints
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.bars.meter import COMMON_TIME
-from realtime.bars.tempo_map import TempoMap
 from realtime.files.errors import FormatError, blaming
 from realtime.files.smf import DATA_BYTES, NOTE_ON, Change, parse_smf
 from realtime.files.source import is_midi, name_of, read_bytes, refuse_other_kinds
 from realtime.files.timeline import DEFAULT_TEMPO, Timeline
+from realtime.notation.meter import COMMON_TIME
+from realtime.notation.tempo_map import TempoMap
 
 
 class Performance(NamedTuple):

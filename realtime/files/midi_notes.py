@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from realtime.channels import ALL_CHANNELS, DATA_ENTRY, DRUM_CHANNEL, PARAMETER_SELECTORS, Channels
 from realtime.files.columns import Column, groups
 from realtime.files.errors import FormatError
 from realtime.files.midi import Stream, is_strike, merge_tracks
@@ -10,6 +9,13 @@ from realtime.files.notes import MS_DECIMALS, UNTITLED, Notes, Recording
 from realtime.files.rhythm import score_of
 from realtime.files.smf import AFTERTOUCH, CONTROL_CHANGE
 from realtime.files.source import MOST_NOTES
+from realtime.midi.channels import (
+    ALL_CHANNELS,
+    DATA_ENTRY,
+    DRUM_CHANNEL,
+    PARAMETER_SELECTORS,
+    Channels,
+)
 from spellers.piece import MIDI_KEYS, Ints
 
 CHANNELS = 16

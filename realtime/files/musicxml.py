@@ -13,12 +13,12 @@ from typing import Any, BinaryIO
 
 import music21
 
-from realtime.bars.meter import MINUTE_MS, Meter
 from realtime.files.errors import FileError
-from realtime.files.layout import Staff, bars_of, checked_score, staves_of
 from realtime.files.notes import UNTITLED, Spelled
 from realtime.files.rhythm import QUARTER, Bar, cell_of
+from realtime.files.score_layout import Staff, bars_of, checked_score, staves_of
 from realtime.files.voices import Chord, Symbol, symbols
+from realtime.notation.meter import MINUTE_MS, Meter
 from realtime.version import __version__
 from spellers.accidentals import signature_alteration
 from spellers.keys import Key

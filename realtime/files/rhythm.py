@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.bars.meter import Meter
 from realtime.files.columns import groups
 from realtime.files.timeline import Stretch, Timeline
+from realtime.notation.meter import Meter
 
 Ints = NDArray[np.int64]
 

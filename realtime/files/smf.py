@@ -13,8 +13,8 @@ from typing import NamedTuple
 import mido
 from mido.messages.specs import SPEC_BY_STATUS
 
-from realtime.bars.meter import Meter
 from realtime.files.errors import FormatError
+from realtime.notation.meter import Meter
 
 NOTE_OFF = 0x80
 NOTE_ON = 0x90

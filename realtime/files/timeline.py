@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.bars.meter import COMMON_TIME, Meter, quarters_in
-from realtime.bars.tempo_map import Section, TempoMap
 from realtime.files.smf import Change, Smf
+from realtime.notation.meter import COMMON_TIME, Meter, quarters_in
+from realtime.notation.tempo_map import Section, TempoMap
 
 DEFAULT_TEMPO = 500_000  # What the standard assumes until a file says otherwise: 120 a minute.
 _BARLINE_SLACK = 1 / 200  # Quarter notes by which a new meter may miss its bar line.

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from realtime.bars.meter import beats_in, quarters_in
 from realtime.files.rhythm import QUARTER, Bar, cell_of
+from realtime.notation.meter import beats_in, quarters_in
 from spellers.pitch import Pitch
 
 # From the breve down to the 128th, each with and without a dot.

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import rtmidi
 
+from realtime.midi.wire import CONTROL, NOTE_OFF, NOTE_ON, SYSEX, is_message
 from realtime.ports.echoes import Echoes, is_key_down
 from realtime.ports.inputs import OnMessage
 from realtime.ports.system import Client
-from realtime.wire import CONTROL, NOTE_OFF, NOTE_ON, SYSEX, is_message
 
 HOLDING_PEDALS = (64, 66)  # Sustain and sostenuto.
 BYTES_BESIDE_A_MESSAGE = 4  # In RtMidi's buffer for JACK.

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from corpus import UNKNOWN, LabelledPiece
-from evaluation.playing import keystrokes
-from realtime.bars.meter import MINUTE_MS, MOST_COUNTS, Meter, quarters_in
-from realtime.engine import Engine
-from realtime.events import Event
+from evaluation.listening import keystrokes
+from realtime.engine.engine import Engine
+from realtime.engine.events import Event
+from realtime.notation.meter import MINUTE_MS, MOST_COUNTS, Meter, quarters_in
 
 Floats = NDArray[np.float64]
 

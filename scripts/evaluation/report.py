@@ -8,9 +8,9 @@ from tqdm import tqdm
 
 from corpus import UNKNOWN, LabelledPiece
 from evaluation.barlines import Matches
-from evaluation.playing import UNSEEN_MS, Audience
+from evaluation.listening import UNSEEN_MS, Audience
 from evaluation.scoring import Accuracy, KeyAccuracy, per_cent
-from realtime.engine import Engine
+from realtime.engine.engine import Engine
 from spellers.keys import KEYS, Key, sane_signature
 
 Figures = dict[str, Any]

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corpus import UNKNOWN, LabelledPiece
-from evaluation.playing import Heard
-from realtime.bars.meter import MINUTE_MS
+from evaluation.listening import Heard
+from realtime.notation.meter import MINUTE_MS
 from spellers.keys import is_minor, signature_of
 from spellers.pitch import TWIN, name_of
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from realtime.files.midi import Performance
+from realtime.midi.wire import CONTROL, NOTE_OFF, NOTE_ON
 from realtime.ports.echoes import is_key_down
-from realtime.wire import CONTROL, NOTE_OFF, NOTE_ON
 
 TOGETHER_S = 0.001  # Messages as close as this stay together.
 CHORD = (36, 43, 48, 52, 55, 60, 64, 67, 70, 76)

@@ -5,7 +5,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from spellers.algorithms.krumhansl import key_for_names
 from spellers.algorithms.parameters import check_choice, real_number, switch
-from spellers.algorithms.sides import SCALE_CENTRE, heard_centre, home_centre
+from spellers.algorithms.placement import SCALE_CENTRE, heard_centre, home_centre
 from spellers.jit import jitable, kernel
 from spellers.keys import NO_KEY
 from spellers.piece import Ints, Piece, Spelling

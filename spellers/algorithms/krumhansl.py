@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spellers.algorithms.sides import SCALE_CENTRE
+from spellers.algorithms.placement import SCALE_CENTRE
 from spellers.keys import KEY_COUNT, KEYS, NO_KEY, Key, is_minor, signature_of, tonic_of
 from spellers.piece import Floats, Ints, Piece
 from spellers.pitch import pitch_class

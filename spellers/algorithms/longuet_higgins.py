@@ -4,7 +4,7 @@ import numpy as np
 
 from spellers.algorithms.krumhansl import key_for_names
 from spellers.algorithms.name_sets import SHARP
-from spellers.algorithms.sides import home_centre, to_side_of
+from spellers.algorithms.placement import home_centre, to_side_of
 from spellers.jit import jitable, kernel
 from spellers.keys import NO_KEY, tonic_of
 from spellers.piece import Ints, Piece, Spelling

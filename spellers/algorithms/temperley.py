@@ -11,7 +11,7 @@ import numpy as np
 from spellers.algorithms.krumhansl import key_for_names
 from spellers.algorithms.name_sets import SHARP
 from spellers.algorithms.parameters import real_number
-from spellers.algorithms.sides import heard_centre, home_centre, to_side_of
+from spellers.algorithms.placement import heard_centre, home_centre, to_side_of
 from spellers.jit import jitable, kernel
 from spellers.keys import NO_KEY
 from spellers.piece import Floats, Ints, Piece, Spelling

@@ -10,7 +10,7 @@ import fit_bars
 from corpus import UNKNOWN, read_pieces
 from evaluation.barlines import Matches, humanise, report
 from fitting.bars.examples import examples_of
-from fitting.bars.playing import perform
+from fitting.bars.rubato import perform
 from realtime.bars.free import network
 from tests.support.band import beat_times, oom_pah
 

@@ -7,7 +7,7 @@ import pytest
 
 import evaluate
 from corpus import UNKNOWN, read_pieces
-from evaluation.playing import Heard, keystrokes
+from evaluation.listening import Heard, keystrokes
 from evaluation.scoring import Accuracy, KeyAccuracy
 from spellers.keys import number_of
 from spellers.pitch import Pitch

@@ -8,7 +8,7 @@ from corpus import UNKNOWN
 from fitting.exercises import scales
 from fitting.exercises.harmony import chord, chords, lead_voices
 from fitting.exercises.passage import CHORDAL, Passage
-from fitting.exercises.playing import Manner, perform
+from fitting.exercises.presses import Manner, perform
 from fitting.exercises.session import KINDS, session
 from fitting.exercises.tonics import MAJOR, MINOR
 from spellers.keys import KEY_COUNT, KEYS, signature_of

@@ -2,7 +2,7 @@
 
 import mido
 
-from realtime import demo
+from realtime.cli import demo
 
 
 def write_waltz(path):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from realtime.take import MOST_NOTES
+from realtime.engine.take import MOST_NOTES
 from tests.web.display import PHONE, PROJECTOR, TABLET, press
 
 PANELS = ["names", "chord", "key", "staff", "keyboard"]

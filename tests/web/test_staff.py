@@ -6,7 +6,7 @@ import random
 import pytest
 from playwright.sync_api import expect
 
-from realtime import demo
+from realtime.cli import demo
 from tests.support.daemon import Daemon
 from tests.support.waltz import write_waltz
 from tests.web.display import BASS_CLEF, PHONE, SIGNS, TREBLE_CLEF, play, press, release

@@ -4,7 +4,7 @@ from collections import deque
 from itertools import pairwise
 from typing import NamedTuple
 
-from realtime.bars.meter import Meter, beats_in, quarters_in
+from realtime.notation.meter import Meter, beats_in, quarters_in
 
 WITNESSES = 3  # So many bars must agree.
 STEADY = 1.12  # The most by which one bar may be longer than its neighbour.

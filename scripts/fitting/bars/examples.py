@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fitting.bars.playing import Playing
+from fitting.bars.rubato import Playing
 from realtime.bars.free.cues import CUES
 from realtime.bars.free.moments import MOST_RESTS, Moments
 from realtime.bars.free.network import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS

@@ -9,7 +9,7 @@ import numpy as np
 from corpus import UNKNOWN, LabelledPiece
 from fitting.exercises import jazz, lone_chords, progressions, scales, tunes
 from fitting.exercises.passage import Passage
-from fitting.exercises.playing import Press, any_manner, perform
+from fitting.exercises.presses import Press, any_manner, perform
 from spellers.pitch import TWIN
 
 # Each takes whether the key is minor. Short kinds are drawn more often, as they add few notes.

@@ -2,9 +2,9 @@
 
 import pytest
 
-from realtime.bars.chunks import FULL_BAR
-from realtime.bars.meter import checked_meter, checked_tempo
-from realtime.bars.tempo_map import Section, TempoMap
+from realtime.bars.buffer import FULL_BAR
+from realtime.notation.meter import checked_meter, checked_tempo
+from realtime.notation.tempo_map import Section, TempoMap
 from tests.support.band import first_onsets, note, perform, sizes
 from tests.support.feed import Session
 

@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from realtime.engine import Engine
+from realtime.engine.engine import Engine
 from realtime.files.errors import FileError, FormatError
 from realtime.files.midi import merge_tracks, performance_of, read_midi
 from realtime.files.midi_notes import midi_notes
 from realtime.files.source import MOST_MIDI_BYTES
-from realtime.player import Player
+from realtime.server.player import Player
 from tests.support.daemon import Daemon, midispell
 from tests.support.smf import PPQ, chunk, melody, meta, meter, note, riff, smf, tempo, track
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from realtime import demo
+from realtime.cli import demo
 from realtime.files.midi import read_midi
 from tests.support.daemon import Daemon, midispell, wait_until
 

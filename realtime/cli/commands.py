@@ -1,0 +1,146 @@
+"""The `midispell` command. Each subcommand imports what it needs, and no more."""
+
+import contextlib
+import gc
+import logging
+import math
+import os
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from realtime.cli import options, spell_command
+from realtime.console import UsageError, log_to_stderr
+from realtime.files.errors import FileError, printable
+from realtime.ports import PortError, list_inputs
+
+if TYPE_CHECKING:
+    from realtime.engine.engine import Engine
+
+log = logging.getLogger(__name__)
+
+FAILED, MISUSED = 1, 2
+INTERRUPTED, PIPE_CLOSED = 130, 141  # What a shell reports for SIGINT and SIGPIPE.
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    log_to_stderr()
+    # No kernel uses BLAS, whose threads would spin while we start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        args = options.parse(sys.argv[1:] if argv is None else argv)
+        status = _COMMANDS[args.command](args)
+        print(end="", flush=True)
+        return status
+    except (UsageError, FileError, PortError) as error:
+        log.error("%s", error)
+        return MISUSED if isinstance(error, UsageError) else FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        return _give_up_output(error)
+
+
+def _give_up_output(error: OSError) -> int:
+    """End after a closed pipe or a full disk, which Python would report again as it exits."""
+    with contextlib.suppress(OSError):
+        sys.stdout.close()
+    if isinstance(error, BrokenPipeError):
+        return PIPE_CLOSED
+    log.error("%s: %s", error.filename or "cannot write the output", error.strerror or error)
+    return FAILED
+
+
+def _serve(args: Namespace) -> int:
+    _exit_on_signals(0)
+    gc.disable()  # Importing makes little garbage, and looking for it slows the start.
+    import asyncio
+
+    from realtime.server.address import listen
+
+    # What the user can get wrong comes before the wait for the compiler.
+    with listen(args.host, args.port) as listening:
+        from realtime.cli import demo
+        from realtime.files.midi import read_midi
+        from realtime.server import daemon
+        from realtime.server.player import Player
+
+        player = None
+        if args.command == "demo":
+            player = Player(demo.performance(), "demo", args.speed, looped=True)
+        elif args.play is not None:
+            player = Player(read_midi(args.play), _port_name(args.play), args.speed)
+        asyncio.run(daemon.serve(_engine(args), listening, player, args))
+    _exit_on_signals(0)
+    return 0
+
+
+def _replay(args: Namespace) -> int:
+    _exit_on_signals(INTERRUPTED)
+    import orjson
+
+    from realtime.files.midi import read_midi
+    from realtime.server.player import Player
+
+    player = Player(read_midi(args.file), _port_name(args.file))
+    engine = _engine(args)
+    player.start(0.0)
+    while math.isfinite(player.deadline):
+        for event in player.step(engine):
+            sys.stdout.buffer.write(orjson.dumps(event, option=orjson.OPT_APPEND_NEWLINE))
+    return 0
+
+
+def _ports(args: Namespace) -> int:
+    inputs = list_inputs(args.backend)
+    for name in inputs:
+        print(printable(name))
+    if not inputs:
+        log.info("no MIDI inputs: plug in a keyboard and switch it on")
+    return 0
+
+
+def _engine(args: Namespace) -> "Engine":
+    from realtime.cli.compiling import load_speller
+    from realtime.engine.engine import Engine
+    from spellers.keys import Key
+
+    try:
+        key = None if args.key is None else Key.parse(args.key)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    load_speller(args.rules_only)
+    return Engine(
+        key=key,
+        lookahead=args.lookahead,
+        lookahead_ms=args.lookahead_ms,
+        rules_only=args.rules_only,
+        tempo=args.tempo,
+        meter=args.meter,
+        free_bars=args.free_bars,
+        channels=args.channels,
+        tap_control=args.tap_control,
+    )
+
+
+def _port_name(path: str) -> str:
+    return printable(Path(path).name)
+
+
+def _exit_on_signals(status: int) -> None:
+    """Leave at once while nothing is open: the compiler can swallow a KeyboardInterrupt."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(status))
+
+
+_COMMANDS = {
+    "serve": _serve,
+    "demo": _serve,
+    "ports": _ports,
+    "replay": _replay,
+    "spell": spell_command.run,
+}

@@ -1,0 +1,234 @@
+"""The core of the daemon, with no I/O and no clock: MIDI and a time go in, messages come out."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+from realtime.bars.buffer import Bars
+from realtime.bars.clock import CONTINUE, SONG_POSITION, START, STOP, TICK
+from realtime.engine.events import PROTOCOL, Event, Feed
+from realtime.engine.keyboard import ALL_SOUND_OFF, Keyboard
+from realtime.engine.music import Music
+from realtime.engine.requests import Midi, Prefer, Reset, SetKey, SetTempo, Tap, read_request
+from realtime.midi.channels import checked_channels
+from realtime.midi.wire import ACTIVE_SENSING, NOTE_ON, SYSEX, SYSTEM_RESET, is_message
+from realtime.notation.meter import Meter
+from realtime.notation.tempo_map import TempoMap
+from realtime.version import __version__
+from spellers.keys import Key
+from spellers.live.speller import LiveSpeller
+
+# A device that sends active sensing is never silent for over 300 ms. A tenth more is grace.
+SENSING_MS = 330.0
+
+_CLOCK_STATUSES = frozenset([SONG_POSITION, TICK, START, CONTINUE, STOP])
+
+
+class Engine:
+    """Turns what keyboards and clients send into the messages of the feed.
+
+    Times are milliseconds from 0; one that lies in the past counts as the present. A method
+    returns the messages it causes, after any that fell due before its time, so the same input
+    gives the same messages however often `advance` is called. Raises ValueError for a wrong
+    setting, and for a time that is not finite.
+    """
+
+    def __init__(
+        self,
+        *,
+        key: Key | str | None = None,
+        lookahead: int = 16,
+        lookahead_ms: float = 4000.0,
+        rules_only: bool = False,
+        tempo: float | None = None,
+        meter: Meter | str | None = None,
+        free_bars: bool = False,
+        channels: Iterable[int] | None = None,
+        tap_control: int | None = None,
+    ) -> None:
+        if tap_control is not None and tap_control not in range(ALL_SOUND_OFF):
+            raise ValueError(f"a MIDI control is 0 to {ALL_SOUND_OFF - 1}, not {tap_control}")
+        self._tap_control = tap_control
+        self._channels = None if channels is None else checked_channels(channels)
+        self._lookahead = {"notes": lookahead, "ms": lookahead_ms}
+        self._feed = Feed()
+        self._music = Music(
+            LiveSpeller(key, lookahead, lookahead_ms, rules_only),
+            Bars(tempo, meter, free_bars, lookahead_ms, lookahead),
+            self._feed,
+        )
+        self._keyboards: dict[str, Keyboard] = {}
+        self._sensing: dict[str, float] = {}  # When each port's silence will end its notes.
+        self._ports: Event = {"inputs": [], "problem": None}
+        self._deadline = math.inf
+
+    @property
+    def deadline(self) -> float | None:
+        """When to call `advance` if nothing else happens, or None if there is no need."""
+        return None if self._deadline == math.inf else self._deadline
+
+    def send_early(self, send: Callable[[list[Event]], None] | None) -> None:
+        """Have each `note_on` passed to `send` the moment that it exists.
+
+        It comes with the messages before it, and none of them is returned as well. `send` must
+        not raise or call the engine.
+        """
+        self._feed.send_early = send
+
+    def midi(self, data: Sequence[int], t: float, port: str = "") -> list[Event]:
+        """Take one whole MIDI message. Anything else is ignored."""
+        return self.stream(data if is_message(data) else (), t, port)
+
+    def stream(self, data: Sequence[int], t: float, port: str = "") -> list[Event]:
+        """Take a port's bytes as they come: with running status, in pieces, or damaged."""
+        self._pass_time(t)
+        keyboard = self._keyboards.get(port) or self._plug(port)
+        for message in keyboard.parser.split(data):
+            if message[0] < SYSEX:
+                keyboard.receive(message)
+            else:
+                self._system(message, port)
+            self._music.publish()
+        if port in self._sensing:
+            self._sensing[port] = self._music.now + SENSING_MS
+        return self._messages()
+
+    def request(self, message: object, t: float, port: str = "") -> list[Event]:
+        """Do what a client's decoded JSON asks. Raises RequestError, and then changes nothing."""
+        music = self._music
+        request = read_request(message, music.bars.tempo, music.bars.meter)
+        self._pass_time(t)
+        match request:
+            case Midi(data):
+                return self.stream(data, t, port)
+            case SetKey(key):
+                music.speller.set_key(key)
+            case Prefer(name, on):
+                music.speller.prefer(name, on)
+            case SetTempo(bpm, meter):
+                music.relay(music.bars.set_tempo(bpm, meter, music.now))
+            case Tap():
+                music.tap()
+            case Reset():
+                self._stop_playing()
+                music.speller.reset()
+        music.publish()
+        return self._messages()
+
+    def advance(self, t: float) -> list[Event]:
+        """Let time pass."""
+        self._pass_time(t)
+        return self._messages()
+
+    def unplug(self, port: str, t: float) -> list[Event]:
+        """End a port's notes, lift its pedals and forget it."""
+        self._pass_time(t)
+        if port in self._keyboards:
+            self._restart(port)
+            del self._keyboards[port]
+            self._music.publish()
+        return self._messages()
+
+    def set_ports(self, inputs: Iterable[str], problem: str | None, t: float) -> list[Event]:
+        """Tell clients which inputs there are, and what is wrong with MIDI, if that is news."""
+        self._pass_time(t)
+        ports = {"inputs": list(inputs), "problem": problem}
+        if ports != self._ports:
+            self._ports = ports
+            self._feed.add("ports", ports)
+        return self._messages()
+
+    def follow(self, tempo_map: TempoMap | None, t: float) -> list[Event]:
+        """Take bars from a file that starts now. None ends the file, and sends what is open."""
+        self._pass_time(t)
+        music = self._music
+        if tempo_map is None:
+            music.close()
+        music.relay(music.bars.follow(tempo_map, music.now))
+        music.publish()
+        return self._messages()
+
+    def finish(self, t: float) -> list[Event]:
+        """End every note, settle every name and send every bar."""
+        self._pass_time(t)
+        self._stop_playing()
+        return self._messages()
+
+    def hello(self, t: float, port: str = "") -> Event:
+        """The first message for a new client, whose own notes will come from `port`."""
+        return {
+            "type": "hello",
+            "protocol": PROTOCOL,
+            "version": __version__,
+            "lookahead": self._lookahead,
+            "seq": self._feed.seq,
+            "t": max(self._feed.t, round(t, 3)),
+            "port": port,
+            "state": {"ports": self._ports, **self._music.state()},
+        }
+
+    def _plug(self, port: str) -> Keyboard:
+        self._keyboards[port] = Keyboard(port, self._music, self._channels, self._tap_control)
+        return self._keyboards[port]
+
+    def _system(self, message: Sequence[int], port: str) -> None:
+        music = self._music
+        if message[0] in _CLOCK_STATUSES:
+            music.relay(music.bars.clock(message, music.now, port))
+        elif message[0] == ACTIVE_SENSING:
+            self._sensing[port] = music.now + SENSING_MS
+        elif message[0] == SYSTEM_RESET:
+            self._restart(port)
+
+    def _restart(self, port: str) -> None:
+        self._keyboards[port].restart()
+        self._sensing.pop(port, None)
+        self._music.relay(self._music.bars.unplug(port, self._music.now))
+
+    def _stop_playing(self) -> None:
+        for keyboard in self._keyboards.values():
+            keyboard.silence()
+        self._music.close()
+
+    def _pass_time(self, t: float) -> None:
+        """Go to a time, in whole microseconds, stopping at each deadline on the way."""
+        try:
+            now = int(t * 1000.0 + 0.5) / 1000.0  # Much quicker than `round` on a cold cache.
+        except (OverflowError, ValueError):
+            raise ValueError(f"a time is a finite number of milliseconds, not {t}") from None
+        while self._deadline <= t or self._deadline <= now:
+            self._meet_deadline()
+        if now > self._music.now:
+            self._music.now = self._feed.t = now
+
+    def _meet_deadline(self) -> None:
+        music = self._music
+        music.now = max(music.now, self._deadline)
+        self._feed.t = round(music.now, 3)
+        music.advance()
+        for port in [port for port, due in self._sensing.items() if due <= music.now]:
+            del self._sensing[port]
+            self._keyboards[port].silence()
+            music.publish()
+        self._plan()
+
+    def _plan(self) -> None:
+        deadline = self._music.deadline
+        self._deadline = min(deadline, *self._sensing.values()) if self._sensing else deadline
+
+    def _messages(self) -> list[Event]:
+        self._plan()
+        return self._feed.take()
+
+
+def warm_up(rules_only: bool = False) -> None:
+    """Compile or load the kernels and run the path of a note, so that the first is not slow."""
+    engine = Engine(rules_only=rules_only)
+    for step in range(200):
+        for velocity in (64, 0):
+            for third in range(3):
+                data = NOTE_ON, 48 + step * 7 % 24 + third * 7 // 2, velocity
+                engine.stream(data, 250.0 * step + 200 * (not velocity))
+    for beat in range(4):
+        engine.request({"type": "tap"}, 60_000.0 + 500 * beat)
+    engine.stream((NOTE_ON, 60, 64), 62_000.0)
+    engine.finish(70_000.0)

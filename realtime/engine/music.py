@@ -1,0 +1,186 @@
+"""What is being played, on all ports together: its names, keys, bars and chord."""
+
+import math
+
+from realtime.bars.buffer import Bars
+from realtime.bars.timekeeper import Message
+from realtime.engine.events import Feed
+from realtime.engine.harmony import Harmony
+from realtime.notation.note import Fields, Note, key_fields, spelling
+from spellers.live.speller import LiveSpeller
+
+
+class Music:
+    """Takes notes and pedalling at the time `now`, and writes what follows to the feed.
+
+    Call `publish` after any change, and `advance` when `now` reaches `deadline`.
+    """
+
+    def __init__(self, speller: LiveSpeller, bars: Bars, feed: Feed) -> None:
+        self.speller = speller
+        self.bars = bars
+        self.now = 0.0
+        self.deadline = math.inf
+        self._feed = feed
+        self._harmony = Harmony()
+        self._next_id = 0
+        self._settled = -1
+        self._sounding: dict[int, Note] = {}
+        self._unsettled: dict[int, Note] = {}
+        self._keys = speller.home, speller.local, speller.locked, speller.preferred
+        self._pedalling: set[str] = set()
+        self._drums_mentioned = False
+
+    def strike(self, midi: int, velocity: int, channel: int, port: str) -> Note:
+        """Begin a note. Its name goes out before any work that the name does not need."""
+        if self.bars.starts_bar(self.now):
+            self.speller.barline()
+        pitch = self.speller.note_on(midi, self.now)
+        note_id = self._next_id
+        self._feed.add_note_on(note_id, pitch, velocity, channel, port)
+        self._next_id += 1
+        note = Note(note_id, pitch, velocity, channel, port, self.now)
+        self._sounding[note_id] = self._unsettled[note_id] = note
+        self._harmony.stir(self.now, self._sounding.values(), struck=True)
+        self.relay(self.bars.note_on(note))
+        return note
+
+    def sustain(self, note: Note) -> None:
+        """A note's key came up, and a pedal holds it."""
+        note.sustained = True
+        self._feed.add("sustained", {"id": note.id})
+        self.speller.note_off(note.id, self.now, sustained=True)
+        self._harmony.stir(self.now, self._sounding.values())
+        self.relay(self.bars.key_up(note, self.now))
+
+    def end(self, note: Note) -> None:
+        """A note stopped sounding."""
+        note.end = self.now
+        del self._sounding[note.id]
+        self._feed.add("note_off", {"id": note.id})
+        self.speller.note_off(note.id, self.now)
+        self._harmony.stir(self.now, self._sounding.values())
+        if not note.sustained:
+            self.relay(self.bars.key_up(note, self.now))
+
+    def pedal(self, port: str, down: bool) -> None:
+        """A port's sustain pedal moved. The feed's one pedal is down while any is."""
+        was_down = bool(self._pedalling)
+        (self._pedalling.add if down else self._pedalling.discard)(port)
+        if bool(self._pedalling) != was_down:
+            self._feed.add("pedal", {"down": down})
+            self.relay(self.bars.pedal(down, self.now))
+
+    def tap(self) -> None:
+        """A beat was tapped."""
+        self.relay(self.bars.tap(self.now))
+
+    def mention_drums(self, port: str) -> None:
+        """Say, the first time, that a note was taken for a drum."""
+        if not self._drums_mentioned:
+            self._drums_mentioned = True
+            message = (
+                f"{port} plays on channel 10, which is for drums and gets no names: "
+                "to hear it, start with --channels all"
+            )
+            self._feed.add("notice", {"code": "drums", "message": message})
+
+    def close(self) -> None:
+        """Settle every name, and send every bar and the chord."""
+        self.speller.flush()
+        self.relay(self.bars.close(self.now))
+        self.publish()
+        self._report_chord()
+
+    def advance(self) -> None:
+        """Do what is due."""
+        self.speller.advance(self.now)
+        self.relay(self.bars.advance(self.now))
+        self.publish()
+        if self._harmony.deadline <= self.now:
+            self._report_chord()
+
+    def relay(self, messages: list[Message]) -> None:
+        """Put the messages of `bars` in the feed."""
+        for _, kind, fields in messages:
+            self._feed.add(kind, fields)
+
+    def publish(self) -> None:
+        """Tell what has changed in the speller, send the bars that are ready, and plan ahead."""
+        speller, bars = self.speller, self.bars
+        while True:
+            if bars.must_settle_through > speller.settled:
+                speller.flush(bars.must_settle_through)
+            self._report_names()
+            self._report_keys()
+            self.relay(bars.release(self._settled, self._keys[0], self._keys[1], self.now))
+            if bars.must_settle_through <= self._settled:
+                break
+        self._plan()
+
+    def state(self) -> Fields:
+        """All that a client who comes now has missed."""
+        bars = self.bars.snapshot()
+        return {
+            "key": self._key_fields(),
+            "chord": self._harmony.chord,
+            "pedal": bool(self._pedalling),
+            "settled": self._settled,
+            "sounding": [_note_fields(note) for note in self._sounding.values()],
+            **bars,
+            "open_notes": [_note_fields(note) for note in bars["open_notes"]],
+        }
+
+    def _plan(self) -> None:
+        self.deadline = self._harmony.deadline
+        for deadline in (self.speller.deadline, self.bars.deadline):
+            if deadline is not None and deadline < self.deadline:
+                self.deadline = deadline
+
+    def _report_chord(self) -> None:
+        if self._harmony.review(self._sounding.values(), self.speller.local):
+            self._feed.add("chord", self._harmony.chord)
+        self._plan()
+
+    def _report_names(self) -> None:
+        for note_id, pitch in self.speller.respelled():
+            self._unsettled[note_id].pitch = pitch
+            self._feed.add("respell", {"id": note_id, **spelling(pitch)})
+            self._harmony.stir(self.now, self._sounding.values())
+        settled = self.speller.settled
+        if settled > self._settled:
+            for note_id in range(self._settled + 1, settled + 1):
+                del self._unsettled[note_id]
+            self._settled = settled
+            self._feed.add("settled", {"through": settled})
+
+    def _report_keys(self) -> None:
+        speller = self.speller
+        keys = speller.home, speller.local, speller.locked, speller.preferred
+        if keys != self._keys:
+            self._keys = keys
+            self._feed.add("key", self._key_fields())
+            self._harmony.stir(self.now, self._sounding.values())
+
+    def _key_fields(self) -> Fields:
+        home, local, locked, preferred = self._keys
+        return {
+            "home": key_fields(home),
+            "local": key_fields(local),
+            "locked": locked,
+            "preferred": list(preferred),
+        }
+
+
+def _note_fields(note: Note) -> Fields:
+    return {
+        "id": note.id,
+        "midi": note.pitch.midi,
+        **spelling(note.pitch),
+        "velocity": note.velocity,
+        "channel": note.channel,
+        "port": note.port,
+        "onset": round(note.onset, 3),
+        "duration": note.duration,
+        "sustained": note.sustained and note.end is None,
+    }

@@ -1,0 +1,124 @@
+"""What a client may ask, checked in full before anything is done."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from realtime.midi.wire import is_message
+from realtime.notation.meter import Meter, checked_meter, checked_tempo
+from spellers.keys import Key
+from spellers.pitch import place_of
+
+LONGEST_TEXT = 40  # No key or name needs more, and an error quotes its text.
+
+Value = TypeVar("Value")
+
+
+class RequestError(ValueError):
+    """A client's message is wrong. `code` is for programs, and `message` for people."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+
+
+@dataclass(frozen=True, slots=True)
+class Midi:
+    data: list[int]
+
+
+@dataclass(frozen=True, slots=True)
+class SetKey:
+    key: Key | None
+
+
+@dataclass(frozen=True, slots=True)
+class Prefer:
+    name: str
+    on: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SetTempo:
+    bpm: float | None
+    meter: Meter | None
+
+
+class Tap:
+    pass
+
+
+class Reset:
+    pass
+
+
+Request = Midi | SetKey | Prefer | SetTempo | Tap | Reset
+
+
+def read_request(message: object, tempo: float | None, meter: Meter | None) -> Request:
+    """Check decoded JSON. A tempo or meter that it leaves out stays. Raises RequestError."""
+    if not isinstance(message, dict) or not isinstance(message.get("type"), str):
+        hint = 'a message is an object with a type, such as {"type": "reset"}'
+        raise RequestError("bad_message", hint)
+    match message["type"]:
+        case "midi":
+            return Midi(_field(message, "data", _midi_message))
+        case "set_key":
+            return SetKey(_field(message, "key", _key))
+        case "prefer":
+            on = _field(message, "on", _flag) if "on" in message else True
+            return Prefer(_field(message, "name", _name), on)
+        case "set_tempo":
+            if "meter" in message:
+                meter = _field(message, "meter", _nullable(checked_meter))
+            if "bpm" in message or "meter" not in message:
+                tempo = _field(message, "bpm", _nullable(checked_tempo))
+            return SetTempo(tempo, meter)
+        case "tap":
+            return Tap()
+        case "reset":
+            return Reset()
+    known = "midi, set_key, prefer, set_tempo, tap or reset"
+    raise RequestError("unknown_type", f"{message['type'][:LONGEST_TEXT]!r} is not {known}")
+
+
+def _field(message: dict[str, Any], name: str, read: Callable[[object], Value]) -> Value:
+    if name not in message:
+        raise RequestError("bad_field", f"{message['type']} needs the field {name!r}")
+    value = message[name]
+    try:
+        if isinstance(value, str) and len(value) > LONGEST_TEXT:
+            raise ValueError(f"the text is longer than {LONGEST_TEXT} characters")
+        return read(value)
+    except ValueError as error:
+        raise RequestError("bad_field", f"{name} of {message['type']}: {error}") from None
+
+
+def _nullable(read: Callable[[object], Value]) -> Callable[[object], Value | None]:
+    return lambda value: None if value is None else read(value)
+
+
+def _midi_message(data: object) -> list[int]:
+    if isinstance(data, list) and all(type(byte) is int for byte in data) and is_message(data):
+        return data
+    raise ValueError("give the bytes of one whole MIDI message, such as [144, 60, 100]")
+
+
+def _key(key: object) -> Key | None:
+    if key is not None and not isinstance(key, str):
+        raise ValueError('give text, such as "Gb major", or null')
+    return None if key is None else Key.parse(key)
+
+
+def _name(name: object) -> str:
+    if not isinstance(name, str):
+        raise ValueError('give text, such as "Gb"')
+    place_of(name)
+    return name
+
+
+def _flag(flag: object) -> bool:
+    if not isinstance(flag, bool):
+        raise ValueError("give true or false")
+    return flag

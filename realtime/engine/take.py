@@ -1,0 +1,163 @@
+"""The take: the latest notes and pedalling, in fixed memory, to be saved as a file."""
+
+import heapq
+import itertools
+import math
+import struct
+from bisect import bisect_left
+from collections.abc import Iterator
+from operator import itemgetter
+from typing import Any
+
+from realtime.engine.events import Event
+from realtime.engine.keyboard import SUSTAIN
+from realtime.midi.channels import DRUM_CHANNEL
+from realtime.midi.wire import CONTROL, NOTE_OFF, NOTE_ON
+
+MOST_NOTES = 100_000  # Some three hours of busy piano playing.
+
+PLAIN_RELEASE = 64  # The velocity of a key-up on a keyboard that does not measure it.
+LONGEST_DELTA = 2**28 - 1
+
+# Type 0, one track, 500 ticks to a quarter of 500,000 microseconds: a tick is a millisecond.
+_HEADER = b"MThd" + struct.pack("!IHHH", 6, 0, 1, 500)
+_TEMPO = b"\x00\xff\x51\x03" + (500_000).to_bytes(3)
+_END_OF_TRACK = b"\x00\xff\x2f\x00"
+
+_NOTE = struct.Struct("=ddBBB5s")  # Key-down, key-up, MIDI number, velocity, channel, name.
+_KEY_UP, _NAME = 1, 5
+_PEDAL = struct.Struct("=d?")  # Time, down.
+
+Timed = tuple[float, bytes]
+
+
+class _Ring:
+    """The latest records, each led by its time. As bytes they cost the collector nothing."""
+
+    def __init__(self, layout: struct.Struct, capacity: int) -> None:
+        self.count = 0
+        self._layout = layout
+        self._capacity = capacity
+        self._bytes = bytearray(layout.size * capacity)
+
+    def append(self, *fields: object) -> None:
+        self._layout.pack_into(self._bytes, self._offset(self.count), *fields)
+        self.count += 1
+
+    def get(self, number: int) -> tuple[Any, ...] | None:
+        return self._read(number) if self.count - self._capacity <= number < self.count else None
+
+    def amend(self, number: int, field: int, value: object) -> None:
+        if old := self.get(number):
+            new = (*old[:field], value, *old[field + 1 :])
+            self._layout.pack_into(self._bytes, self._offset(number), *new)
+
+    def records(self, since: float = -math.inf) -> Iterator[tuple[Any, ...]]:
+        """The last record before a time and all after it, but for any overwritten meanwhile."""
+        numbers = range(max(0, self.count - self._capacity), self.count)
+        earlier = bisect_left(numbers, since, key=lambda number: self._read(number)[0])
+        return filter(None, map(self.get, numbers[max(0, earlier - 1) :]))
+
+    def _read(self, number: int) -> tuple[Any, ...]:
+        return self._layout.unpack_from(self._bytes, self._offset(number))
+
+    def _offset(self, number: int) -> int:
+        return number % self._capacity * self._layout.size
+
+
+class Take:
+    """Records the feed from its first message on. Recording may go on while it is being saved."""
+
+    def __init__(self, capacity: int = MOST_NOTES) -> None:
+        self._notes = _Ring(_NOTE, capacity)
+        self._pedalling = _Ring(_PEDAL, capacity)
+        self._pedal_down = False
+        self._channels: set[int] = set()
+
+    def record(self, event: Event) -> None:
+        """Keep what a message says about a note or the pedal."""
+        match event["type"]:
+            case "note_on":
+                self._channels.add(event["channel"])
+                fields = event["midi"], event["velocity"], event["channel"], event["name"].encode()
+                self._notes.append(event["t"], math.inf, *fields)
+            case "respell":
+                self._notes.amend(event["id"], _NAME, event["name"].encode())
+            case "note_off":
+                self._release(event)
+            # The file has no sostenuto, so a note which that holds is saved as a held key.
+            case "sustained" if self._pedal_down:
+                self._release(event)
+            case "pedal":
+                self._pedal_down = event["down"]
+                self._pedalling.append(event["t"], event["down"])
+
+    def table(self, now: float) -> Iterator[bytes]:
+        """The lines of a TSV file. Times count from the first note, and held keys end `now`."""
+        yield b"onset_ms\toffset_ms\tmidi\tname\tvelocity\tchannel\n"
+        start = self._start()
+        for down, up, midi, velocity, channel, name in self._notes_until(now):
+            row = round(down - start), round(up - start), midi, name.rstrip(b"\0")
+            yield b"%d\t%d\t%d\t%s\t%d\t%d\n" % (*row, velocity, channel)
+
+    def track(self, now: float) -> Iterator[bytes]:
+        """The events of a MIDI file, on the table's times. They follow a `midi_header`."""
+        yield _TEMPO
+        start, last = self._start(), 0
+        for t, message in heapq.merge(self._keys(now), self._pedal(start, now), key=itemgetter(0)):
+            tick = max(last, round(t - start))
+            yield _variable_length(min(tick - last, LONGEST_DELTA)) + message
+            last = tick
+        yield _END_OF_TRACK
+
+    def _release(self, event: Event) -> None:
+        note = self._notes.get(event["id"])
+        if note and note[_KEY_UP] == math.inf:
+            self._notes.amend(event["id"], _KEY_UP, event["t"])
+
+    def _start(self) -> float:
+        return next((note[0] for note in self._notes.records()), 0.0)
+
+    def _notes_until(self, now: float) -> Iterator[tuple[float, float, int, int, int, bytes]]:
+        for down, up, midi, velocity, channel, name in self._notes.records():
+            if down <= now:
+                yield down, min(up, now), midi, velocity, channel, name
+
+    def _keys(self, now: float) -> Iterator[Timed]:
+        releases: list[Timed] = []
+        for down, up, midi, velocity, channel, _ in self._notes_until(now):
+            while releases and releases[0][0] <= down:
+                yield heapq.heappop(releases)
+            yield down, bytes((NOTE_ON | _nibble(channel), midi, velocity))
+            heapq.heappush(
+                releases, (up, bytes((NOTE_OFF | _nibble(channel), midi, PLAIN_RELEASE)))
+            )
+        yield from sorted(releases)
+
+    def _pedal(self, start: float, now: float) -> Iterator[Timed]:
+        """The feed has one pedal for all channels. It may be down at the start, and ends up."""
+        nibbles = sorted(set(map(_nibble, self._channels)))
+        moves = self._pedalling.records(since=start)
+        down = False
+        for t, pressed in itertools.chain(moves, [(now, False)]):
+            if t <= now and pressed != down:
+                down = pressed
+                for nibble in nibbles:
+                    yield t, bytes((CONTROL | nibble, SUSTAIN, 127 * down))
+
+
+def midi_header(track_bytes: int) -> bytes:
+    """What comes before the events of `Take.track` in a MIDI file."""
+    return _HEADER + b"MTrk" + struct.pack("!I", track_bytes)
+
+
+def _nibble(channel: int) -> int:
+    """Notes that were spelled are no drums, so those of the drum channel move to the first."""
+    return 0 if channel == DRUM_CHANNEL else channel - 1
+
+
+def _variable_length(number: int) -> bytes:
+    groups = [number & 0x7F]
+    while number := number >> 7:
+        groups.append(number & 0x7F | 0x80)
+    return bytes(reversed(groups))

@@ -1,0 +1,1 @@
+"""What the MIDI specification says: statuses, whole messages and the roles of channels."""

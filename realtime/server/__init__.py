@@ -1,0 +1,1 @@
+"""The daemon: the event loop, the websocket and the page's files, around one engine."""

@@ -1,0 +1,120 @@
+"""The daemon's life: open the ports and the server, and close them on a signal."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from argparse import Namespace
+from functools import partial
+
+from realtime.engine.engine import Engine
+from realtime.engine.events import Event
+from realtime.engine.take import Take
+from realtime.ports import Listener
+from realtime.server.access import Access
+from realtime.server.address import origins_of
+from realtime.server.hub import Hub
+from realtime.server.player import Player
+from realtime.server.server import Server
+
+log = logging.getLogger(__name__)
+
+# A piece waits this long for a listener, and then a moment for any that come with the first.
+AUDIENCE_S = 2.0
+LEAD_IN_S = 0.25
+
+
+async def serve(
+    engine: Engine, listening: socket.socket, player: Player | None, args: Namespace
+) -> None:
+    """Serve until Ctrl-C or SIGTERM. Raises PortError."""
+    stopped = _stopped_by_signals()
+    take = Take()
+    hub = Hub(engine, take)
+    access = Access(args.host, listening.getsockname(), args.allow_origin)
+    server = Server(hub, take, access)
+    listener = Listener(
+        hub.hear,
+        lambda port: hub.post(partial(engine.unplug, port)),
+        lambda inputs, problem: hub.post(partial(_report_ports, engine, inputs, problem)),
+        backend=args.backend,
+        include=args.input,
+        exclude=args.exclude,
+        thru=args.thru,
+    )
+    # Collections then pass over all that the start has loaded; numba alone would take 30 ms.
+    gc.freeze()
+    gc.enable()
+    async with server.serving(listening):
+        listener.start()
+        try:
+            url = _announce(listening, access)
+            if args.command == "demo":
+                threading.Thread(target=_open_browser, args=[url], daemon=True).start()
+            if player is not None:
+                playing = asyncio.create_task(_play(hub, player, server.visited))
+                stopped.add_done_callback(lambda _: playing.cancel())
+            await stopped
+        finally:
+            listener.stop()
+            hub.close()
+
+
+def _stopped_by_signals() -> asyncio.Future[None]:
+    loop = asyncio.get_running_loop()
+    stopped: asyncio.Future[None] = loop.create_future()
+
+    def stop() -> None:
+        if not stopped.done():
+            stopped.set_result(None)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        try:
+            loop.add_signal_handler(number, stop)
+        except NotImplementedError:  # Windows
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
+    return stopped
+
+
+def _report_ports(engine: Engine, inputs: list[str], problem: str | None, t: float) -> list[Event]:
+    if inputs:
+        log.info("listening to %s", ", ".join(inputs))
+    if problem is not None:
+        log.warning("%s", problem)
+    return engine.set_ports(inputs, problem, t)
+
+
+def _announce(listening: socket.socket, access: Access) -> str:
+    origin, *others = origins_of(listening)
+    url = f"{origin}/" if access.token is None else f"{origin}/?token={access.token}"
+    print(url, flush=True)
+    if access.token is not None:
+        also = f", which also works at {', '.join(others)}" if others else ""
+        log.info("other devices can connect, but only with the token in this URL%s", also)
+    return url
+
+
+async def _play(hub: Hub, player: Player, visited: asyncio.Event) -> None:
+    with contextlib.suppress(TimeoutError):
+        await asyncio.wait_for(visited.wait(), AUDIENCE_S)
+    await asyncio.sleep(LEAD_IN_S)
+    hub.play(player)
+
+
+def _open_browser(url: str) -> None:
+    """In a process of its own, a browser keeps out of our output and outlives our Ctrl-C."""
+    desktop = sys.platform in ("win32", "darwin") or any(
+        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
+    )
+    if not desktop:
+        log.info("found no desktop: open the URL in a browser")
+        return
+    quiet = subprocess.DEVNULL
+    command = [sys.executable, "-I", "-m", "webbrowser", "-t", url]
+    subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)

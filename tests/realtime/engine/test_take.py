@@ -1,0 +1,122 @@
+import io
+
+import mido
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from realtime.engine.take import Take, midi_header
+
+
+def note_on(t, midi, name="C4", channel=1):
+    return {"type": "note_on", "t": t, "midi": midi, "name": name} | {
+        "velocity": 90,
+        "channel": channel,
+    }
+
+
+def recorded(*events, capacity=100):
+    take = Take(capacity)
+    for event in events:
+        take.record(event)
+    return take
+
+
+def rows(take, now):
+    return [line.decode().split() for line in take.table(now)][1:]
+
+
+def messages(take, now):
+    """The saved file as mido reads it: milliseconds and bytes."""
+    track = b"".join(take.track(now))
+    ms, found = 0.0, []
+    for message in mido.MidiFile(file=io.BytesIO(midi_header(len(track)) + track)):
+        ms += 1000 * message.time
+        if not message.is_meta:
+            found.append((round(ms), *message.bytes()))
+    return found
+
+
+def test_an_empty_take_is_a_valid_file_and_a_header():
+    assert messages(Take(), 5.0) == []
+    assert list(Take().table(5.0)) == [b"onset_ms\toffset_ms\tmidi\tname\tvelocity\tchannel\n"]
+
+
+def test_the_table_has_the_latest_names_and_held_keys_end_now():
+    take = recorded(
+        note_on(1000, 63, "D#4"),
+        note_on(1010, 0, "Dbb-1"),
+        {"type": "respell", "id": 0, "name": "Eb4"},
+        {"type": "note_off", "id": 0, "t": 1500},
+    )
+    assert rows(take, 3000) == [
+        ["0", "500", "63", "Eb4", "90", "1"],
+        ["10", "2000", "0", "Dbb-1", "90", "1"],
+    ]
+
+
+def test_the_file_has_key_ups_and_the_pedal_as_played():
+    take = recorded(
+        {"type": "pedal", "t": 10, "down": True},
+        {"type": "pedal", "t": 20, "down": False},
+        {"type": "pedal", "t": 30, "down": True},
+        note_on(100, 60),
+        {"type": "sustained", "id": 0, "t": 300},
+        {"type": "pedal", "t": 900, "down": False},
+        {"type": "note_off", "id": 0, "t": 900},
+    )
+    assert messages(take, 2000) == [
+        (0, 0xB0, 64, 127),
+        (0, 0x90, 60, 90),
+        (200, 0x80, 60, 64),
+        (800, 0xB0, 64, 0),
+    ]
+
+
+def test_a_note_under_the_sostenuto_keeps_its_length_and_channel_10_is_no_drum():
+    take = recorded(
+        note_on(0, 60, channel=10),
+        {"type": "sustained", "id": 0, "t": 100},
+        {"type": "note_off", "id": 0, "t": 700},
+    )
+    assert messages(take, 900) == [(0, 0x90, 60, 90), (700, 0x80, 60, 64)]
+
+
+def test_only_the_latest_notes_are_kept_and_news_of_older_ones_is_ignored():
+    take = recorded(*[note_on(100 * n, 60 + n) for n in range(5)], capacity=3)
+    take.record({"type": "note_off", "id": 0, "t": 450})
+    assert [row[:3] for row in rows(take, 500)] == [
+        ["0", "300", "62"],
+        ["100", "300", "63"],
+        ["200", "300", "64"],
+    ]
+
+
+def test_playing_on_during_a_save_adds_nothing_to_it():
+    take = recorded(*[note_on(n, 60 + n) for n in range(3)], capacity=3)
+    lines = take.table(10)
+    first = [next(lines), next(lines)]
+    take.record(note_on(11, 70))
+    take.record(note_on(12, 71))
+    assert [line.split()[2] for line in [*first, *lines]] == [b"midi", b"60", b"62"]
+
+
+def test_a_week_of_silence_fits_a_midi_file():
+    take = recorded(note_on(0, 60), note_on(7 * 86_400_000, 62))
+    assert messages(take, 7 * 86_400_000)[1][0] == 2**28 - 1
+
+
+@settings(derandomize=True, deadline=None, max_examples=50)
+@given(st.lists(st.tuples(st.integers(0, 300), st.integers(60, 63)), max_size=40))
+def test_each_key_goes_down_and_up_in_turn(strokes):
+    take, t, held = Take(8), 0, {}
+    for number, (wait, key) in enumerate(strokes):
+        t += wait
+        if key in held:
+            take.record({"type": "note_off", "id": held[key], "t": t})
+        held[key] = number
+        take.record(note_on(t, key))
+    saved = messages(take, t)
+    assert len(saved) == 2 * min(8, len(strokes))
+    for key in held:
+        statuses = [status for _, status, midi, _ in saved if midi == key]
+        assert statuses == [0x90, 0x80] * (len(statuses) // 2)

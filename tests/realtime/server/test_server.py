@@ -1,0 +1,324 @@
+"""The server and its limits, through real sockets. It runs in a thread, so limits can be small."""
+
+import asyncio
+import contextlib
+import io
+import json
+import queue
+import random
+import socket
+import threading
+import time
+
+import mido
+import pytest
+from websockets.exceptions import ConnectionClosed, InvalidStatus
+from websockets.frames import Frame, Opcode
+
+from realtime.engine.engine import Engine
+from realtime.engine.take import MOST_NOTES, Take
+from realtime.server import connection, hub, server
+from realtime.server.access import Access
+from realtime.server.address import listen
+from tests.support.daemon import PATIENCE_S, Daemon, wait_until
+from tests.support.feed import Follower
+
+UPGRADE = (
+    b"GET /ws HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+    b"Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n"
+)
+
+
+class Served:
+    """A server on a thread. `hub.hear` stands where a MIDI port would."""
+
+    connect, get = Daemon.connect, Daemon.get
+
+    def __init__(self):
+        self.take = Take()
+        self._ready = queue.Queue()
+        self._thread = threading.Thread(target=asyncio.run, args=[self._serve()])
+        self._thread.start()
+        self._stop = self._ready.get(timeout=PATIENCE_S)
+
+    async def _serve(self):
+        self.hub = hub.Hub(Engine(rules_only=True), self.take)
+        self.loop, stopped = asyncio.get_running_loop(), asyncio.Event()
+        with listen("127.0.0.1", 0) as listening:
+            self.port = listening.getsockname()[1]
+            self.ws_url = f"ws://127.0.0.1:{self.port}/ws"
+            access = Access("127.0.0.1", listening.getsockname(), [])
+            async with server.Server(self.hub, self.take, access).serving(listening):
+                self._ready.put(stopped.set)
+                await stopped.wait()
+                self.hub.close()
+
+    def hear(self, *data):
+        self.hub.hear(data, time.perf_counter(), "piano")
+
+    def raw(self, request=b""):
+        tcp = socket.create_connection(("127.0.0.1", self.port), PATIENCE_S)
+        tcp.sendall(request)
+        return tcp
+
+    def close(self):
+        self.loop.call_soon_threadsafe(self._stop)
+        self._thread.join()
+
+
+@pytest.fixture
+def served(caplog):
+    with contextlib.closing(Served()) as running:
+        yield running
+    assert not [record for record in caplog.get_records("call") if record.levelname == "ERROR"]
+
+
+def assert_in_sequence(client):
+    first = client.hello["seq"] + 1
+    numbers = [message["seq"] for message in client.seen if message["type"] != "error"]
+    assert numbers == list(range(first, first + len(numbers)))
+
+
+def read_to_the_close(client):
+    with pytest.raises(ConnectionClosed) as raised:
+        client.expect("no such message")
+    return raised.value.rcvd
+
+
+@pytest.mark.parametrize("size", [0, 114, 115, 116, 65524, 65525, 65526])
+def test_our_frames_are_those_of_websockets(size):
+    event = {"a": "x" * size}
+    for padding in range(4):
+        event["a"] += "x" * padding
+        payload = json.dumps(event, separators=(",", ":")).encode()
+        assert hub.frame(event) == Frame(Opcode.TEXT, payload).serialize(mask=False)
+
+
+def test_all_clients_get_the_same_messages_in_sequence(served):
+    with contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(served.connect()) for _ in range(12)]
+        for key in range(21, 109):
+            served.hear(0x90, key, 80)
+        for client in clients:
+            client.expect("note_on", midi=108)
+            assert_in_sequence(client)
+            assert client.seen == clients[0].seen
+    assert all(note["sent"] >= note["t"] for note in clients[0].all("note_on"))
+    assert len({client.hello["port"] for client in clients}) == len(clients)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_client_that_joins_at_any_moment_knows_what_an_early_one_knows(served, seed):
+    rng, joined = random.Random(seed), threading.Event()
+
+    def play():
+        while not joined.wait(rng.choice([0.001, 0.002, 0.04])):
+            for _ in range(rng.randint(1, 12)):
+                key = [0x90, rng.randint(48, 72), rng.choice([0, 80])]
+                served.hear(*(key if rng.random() < 0.9 else [0xB0, 64, rng.choice([0, 127])]))
+
+    with contextlib.ExitStack() as stack:
+        early = stack.enter_context(served.connect())
+        threading.Thread(target=play).start()
+        stack.callback(joined.set)
+        late = []
+        for number in range(20):
+            early.expect("note_on", id=10 * number)
+            late.append(stack.enter_context(served.connect()))
+        joined.set()
+        early.send("set_key", key="Gb")
+        last = early.expect("key", locked=True)["seq"]
+        first, *others = followers = [Follower(client.hello) for client in (early, *late)]
+        for message in early.seen:
+            first.hear(message)
+        for client, follower in zip(late, others, strict=True):
+            while follower.seq < last:
+                follower.hear(client.receive())
+            follower.assert_knows(first.state)
+    assert len({follower.t for follower in followers}) == 1
+
+
+def test_time_alone_settles_a_note_and_sends_its_bar(served):
+    with served.connect() as client:
+        client.play(60)
+        assert client.expect("bar")["notes"][0]["name"] == "C4"
+
+
+def test_a_client_that_vanishes_leaves_no_note_sounding(served):
+    with served.connect() as watcher, served.connect() as player:
+        player.midi(0xB0, 64, 127)
+        player.midi(0x90, 60, 80)
+        note = watcher.expect("note_on", port=player.hello["port"])
+        player.socket.socket.shutdown(socket.SHUT_RDWR)
+        assert watcher.expect("note_off")["id"] == note["id"]
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        "",
+        "{",
+        "NaN",
+        '"\\ud800"',
+        "[" * 5000,
+        "[]",
+        b'{"type": "reset"}',
+        '{"type": "dance"}',
+        '{"type": "midi", "data": [144, 60, 1e999]}',
+        '{"type": "midi", "data": [144, 600, 100]}',
+        '{"type": "set_key", "key": "H dur"}',
+    ],
+    ids=lambda wrong: repr(wrong)[:40],
+)
+def test_a_wrong_message_gets_its_sender_an_error_and_changes_nothing(served, wrong):
+    with served.connect() as client, served.connect() as other:
+        client.socket.send(wrong)
+        assert client.receive().keys() == {"type", "code", "message"}
+        client.play(60)
+        for each in (client, other):
+            note = each.receive()
+            assert (note["type"], note["seq"]) == ("note_on", each.hello["seq"] + 1)
+
+
+def test_a_message_may_fill_the_size_limit_but_not_pass_it(served):
+    message = '{"type": "midi", "data": [144, 60, 80]}'.ljust(server.MOST_MESSAGE_BYTES)
+    with served.connect() as client:
+        client.socket.send(message)
+        client.expect("note_on")
+        client.socket.send(message + " ")
+        assert read_to_the_close(client).code == 1009
+
+
+def test_a_client_that_sends_too_fast_is_told_and_its_notes_end(served, monkeypatch):
+    monkeypatch.setattr(server, "BURST_MESSAGES", 50)
+    monkeypatch.setattr(server, "MESSAGES_A_SECOND", 1)
+    with served.connect() as watcher, served.connect() as client:
+        with contextlib.suppress(ConnectionClosed):
+            client.midi(0x90, 60, 80)
+            for _ in range(200):
+                client.midi(0xD0, 1)
+        assert read_to_the_close(client).code == 1008
+        assert client.seen[-1]["code"] == "too_fast"
+        assert watcher.expect("note_off")["id"] == 0
+
+
+def test_one_client_too_many_is_refused_until_another_leaves(served):
+    with contextlib.ExitStack() as stack:
+        others = [stack.enter_context(served.raw(UPGRADE)) for _ in range(server.MOST_CLIENTS)]
+        wait_until(lambda: len(served.hub.clients) == server.MOST_CLIENTS)
+        with pytest.raises(InvalidStatus) as raised:
+            served.connect()
+        assert raised.value.response.status_code == 503
+        assert served.get("/").status == 200
+        others[0].close()
+        wait_until(lambda: len(served.hub.clients) < server.MOST_CLIENTS)
+        served.connect().close()
+
+
+@pytest.mark.parametrize("sent", [b"", UPGRADE[:-2]], ids=["nothing", "half"])
+def test_an_unfinished_handshake_times_out_and_a_finished_one_does_not(served, monkeypatch, sent):
+    monkeypatch.setattr(connection, "HANDSHAKE_S", 1.0)
+    with served.connect() as client, served.raw(sent) as idle:
+        assert idle.recv(1) == b""
+        client.play(60)
+        assert client.expect("note_on")
+
+
+def test_idle_sockets_lock_nobody_out(served, monkeypatch):
+    monkeypatch.setattr(server, "MOST_VISITORS", 4)
+    monkeypatch.setattr(connection, "HANDSHAKE_S", 2 * PATIENCE_S)
+    with contextlib.ExitStack() as stack:
+        early = stack.enter_context(served.connect())
+        idle = [stack.enter_context(served.raw()) for _ in range(8)]
+        stack.enter_context(served.connect()).play(60)
+        assert early.expect("note_on")
+        assert idle[0].recv(1) == b""
+
+
+def test_bytes_that_are_not_http_are_turned_away(served):
+    with served.raw(b"\x16\x03\x01 hello\r\n\r\n") as tcp:
+        assert tcp.recv(1) == b""
+    assert served.get("/").status == 200
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        b"GET /ws HTTP/1.1\r\nHost: localhost\r\n\r\n",
+        UPGRADE.replace(b"Version: 13", b"Version: 8"),
+        b"GET /" + b"x" * 10_000 + b" HTTP/1.1\r\n\r\n",
+        b"POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2\r\n\r\nhi",
+    ],
+    ids=["no upgrade", "old version", "long path", "body"],
+)
+def test_a_wrong_request_is_closed_and_leaves_no_traceback_in_the_log(served, sent):
+    with served.raw(sent) as tcp, contextlib.suppress(ConnectionResetError):
+        assert not tcp.recv(12).endswith((b"101", b"200"))
+    assert served.get("/").status == 200
+
+
+def test_a_client_that_stops_reading_is_dropped_and_others_lose_nothing(served, caplog):
+    with served.connect() as client, served.raw(UPGRADE):
+        wait_until(lambda: len(served.hub.clients) == 2)
+        played = 0
+        while len(served.hub.clients) == 2:
+            assert played < 100_000
+            for key in range(30, 100):
+                served.hear(0x90, key, 80)
+                served.hear(0x80, key, 0)
+                played += 1
+            client.expect("note_off", id=played - 1)
+        assert_in_sequence(client)
+        assert len(client.all("note_on")) == len(client.all("note_off")) == played
+    wait_until(lambda: "dropped client 2: it left 2 MiB unread" in caplog.text)
+
+
+def test_midi_beyond_the_queues_bound_leaves_no_note_stuck(served, monkeypatch, caplog):
+    monkeypatch.setattr(hub, "MOST_WAITING", 10)
+
+    def flood():
+        for velocity in (80, 0):
+            for key in range(60, 70):
+                served.hear(0x90, key, velocity)
+
+    with served.connect() as client:
+        served.loop.call_soon_threadsafe(flood)
+        assert {client.expect("note_off")["id"] for _ in range(10)} == set(range(10))
+    assert "piano sent MIDI faster" in caplog.text
+
+
+def test_the_take_holds_what_was_played(served):
+    with served.connect() as client:
+        client.midi(0xB0, 64, 127)
+        client.play(67, 70, 74, 66)
+        client.expect("sustained", id=3)
+        table, midi = served.get("/take.tsv"), served.get("/take.mid")
+    names = [line.split("\t")[3] for line in table.body.decode().splitlines()]
+    assert names == ["name", "G4", "Bb4", "D5", "F#4"]
+    messages = list(mido.MidiFile(file=io.BytesIO(midi.body)))
+    assert [each.note for each in messages if each.type == "note_on"] == [67, 70, 74, 66]
+    assert [each.value for each in messages if each.is_cc(64)] == [127, 0]
+    assert midi.headers["Content-Disposition"] == 'attachment; filename="take.mid"'
+
+
+def test_one_save_too_many_is_refused(served, monkeypatch):
+    monkeypatch.setattr(server, "MOST_SAVES", 0)
+    assert served.get("/take.mid").status == 503
+
+
+def test_live_notes_pass_while_a_full_take_is_saved(served):
+    note = {"type": "note_on", "t": 0, "midi": 60, "velocity": 80, "channel": 1, "name": "C4"}
+    for _ in range(MOST_NOTES):
+        served.take.record(note)
+    request = b"GET /take.tsv HTTP/1.1\r\nHost: localhost\r\n\r\n"
+    with served.connect() as client, served.raw(request) as saving:
+        for key in range(60, 70):
+            served.hear(0x90, key, 80)
+            client.expect("note_on", midi=key)
+        saving.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            saving.recv(1)
+        saving.settimeout(PATIENCE_S)
+        with saving.makefile("rb") as answer:
+            body = answer.read().partition(b"\r\n\r\n")[2]
+    assert MOST_NOTES - 10 < body.count(b"\n") <= MOST_NOTES + 1
