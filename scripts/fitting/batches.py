@@ -13,9 +13,9 @@ from spellers.live.features import describe_key_down, describe_since
 from spellers.live.hearing import hear_key_down, release_until
 from spellers.live.layout import HEARD, SETTING, SINCE, size_of
 from spellers.live.memory import new_state, note_of
-from spellers.live.network import Floats, copy
 from spellers.live.rules import name_by_rules
 from spellers.live.stream import fix_key
+from spellers.network import Floats, copy
 
 STEPS = 48  # Notes of each sitting in a batch. No lookahead reaches past the last.
 # Most notes are reviewed as by default; some early, as in a chord; some with a longer lookahead.

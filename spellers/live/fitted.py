@@ -17,7 +17,8 @@ from spellers.live.layout import (
     SURVEY,
 )
 from spellers.live.memory import RING, Note, State, fill, note_of, scale, twin_index
-from spellers.live.network import (
+from spellers.live.sides import choose_sides, pull_towards
+from spellers.network import (
     ONE,
     Floats,
     Network,
@@ -28,7 +29,6 @@ from spellers.live.network import (
     softmax,
     tanh,
 )
-from spellers.live.sides import choose_sides, pull_towards
 from spellers.pitch import FLATTEST, SHARPEST, TWIN, place_from
 
 

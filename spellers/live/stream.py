@@ -26,9 +26,9 @@ from spellers.live.memory import (
     note_of,
     twin_index,
 )
-from spellers.live.network import Network
 from spellers.live.rules import name_by_rules
 from spellers.live.shown_keys import believe_rules, show_home, show_keys
+from spellers.network import Network
 from spellers.pitch import place_from
 
 _FIXED_KEY_NOTES = 8.0  # After so many, the key weighs half as much as all else.
