@@ -2,13 +2,13 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from realtime.bars.bar import Bar
 from realtime.bars.free.finder import LONGEST_WAIT_MS, SILENCE_MS, Finder
 from realtime.bars.free.moments import CHORD_MS
 from realtime.bars.grid import MOST_EARLY_MS, Grid
-from realtime.bars.timekeeper import Message, Timekeeper
+from realtime.bars.timekeeper import Timekeeper
 from realtime.notation.meter import Meter, checked_meter, checked_tempo
 from realtime.notation.note import Fields, Note
 from realtime.notation.tempo_map import TempoMap
@@ -19,7 +19,7 @@ FULL_BAR = 512  # A bar of this many notes is cut at the next chord, and at twic
 
 
 class Bars:
-    """Holds the notes of unsent bars. Methods return `barline`, `bar`, `beat` and `tempo` messages.
+    """Holds the notes of unsent bars. `send` gets each `barline`, `bar`, `beat` and `tempo`.
 
     Call `advance` for each `deadline` up to a time before any other method with that time, and
     `release` whenever a bar may have ended or a name settled.
@@ -28,6 +28,7 @@ class Bars:
 
     def __init__(
         self,
+        send: Callable[[str, Fields], None],
         tempo: float | None = None,
         meter: Meter | str | None = None,
         free_bars: bool = False,
@@ -36,6 +37,7 @@ class Bars:
     ) -> None:
         self.deadline: float | None = None
         self.must_settle_through = -1  # A free bar is due, and waits for names up to this id.
+        self._send = send
         self._keeper = Timekeeper(*_checked(tempo, meter), free_bars)
         self._lookahead = lookahead, lookahead_ms
         self._finder = Finder(self.meter, *self._lookahead)
@@ -67,87 +69,81 @@ class Bars:
         may_be_early = t - self._last_onset > CHORD_MS
         return self._grid.bar_at(t, may_be_early) > self._index
 
-    def note_on(self, note: Note) -> list[Message]:
+    def note_on(self, note: Note) -> None:
         """Put a note in its bar."""
         t = note.onset
         in_chord = t - self._last_onset <= CHORD_MS
-        messages: list[Message] = []
         if in_chord and self._open:
             self._keeper.join(note.pitch.midi)
         else:
             self._keeper.onset(note.pitch.midi, t)
             if self._grid or self._keeper.awaits_first_note:
-                messages = self._keep_time(t)
+                self._keep_time(t)
         starts_bar, self._last_onset = self.starts_bar(t), t
         if self._grid and starts_bar:
-            messages.append(self._open_on_grid(self._grid, note))
+            self._open_on_grid(self._grid, note)
         elif self._open is None or len(self._open.notes) >= FULL_BAR * (1 + in_chord):
-            messages.append(self._open_here(note))
+            self._open_here(note)
         else:
             self._open.notes.append(note)
         if self._grid is None:
             self._finder.note_on(note)
-        return messages + self._catch_up(t)
+        self._catch_up(t)
 
-    def key_up(self, note: Note, t: float) -> list[Message]:
+    def key_up(self, note: Note, t: float) -> None:
         """A key came up, whether or not a pedal holds its note."""
         self._finder.key_up(note, t)
-        return []
 
-    def pedal(self, down: bool, t: float) -> list[Message]:
-        """The sustain pedal crossed half-way."""
-        if down:
-            self._finder.pedal()
-        return []
+    def pedal_down(self) -> None:
+        """The sustain pedal went down."""
+        self._finder.pedal()
 
-    def clock(self, data: Sequence[int], t: float, port: str) -> list[Message]:
+    def clock(self, data: Sequence[int], t: float, port: str) -> None:
         """Take a tick, Start, Continue, Stop or Song Position."""
-        return self._update(t) if self._keeper.clock(data, t, port) else []
+        if self._keeper.clock(data, t, port):
+            self._update(t)
 
-    def unplug(self, port: str, t: float) -> list[Message]:
+    def unplug(self, port: str, t: float) -> None:
         """Forget a port's clock."""
         self._keeper.unplug(port)
-        return self._update(t)
+        self._update(t)
 
-    def tap(self, t: float) -> list[Message]:
+    def tap(self, t: float) -> None:
         """Take a tapped beat."""
         self._keeper.tap(t)
-        return self._update(t)
+        self._update(t)
 
-    def set_tempo(self, bpm: float | None, meter: Meter | None, t: float) -> list[Message]:
+    def set_tempo(self, bpm: float | None, meter: Meter | None, t: float) -> None:
         """Replace both settings, and end a tapped grid. Raises ValueError, changing nothing."""
         self._keeper.set_tempo(*_checked(bpm, meter), t)
         self._finder.hint = self.meter
-        return self._update(t)
+        self._update(t)
 
-    def follow(self, tempo_map: TempoMap | None, t: float) -> list[Message]:
+    def follow(self, tempo_map: TempoMap | None, t: float) -> None:
         """Take bars from a file that starts now, or stop doing so."""
         self._keeper.follow(tempo_map, t)
-        return self._update(t)
+        self._update(t)
 
-    def close(self, t: float) -> list[Message]:
+    def close(self, t: float) -> None:
         """End the open bar, and forget the playing so far."""
-        messages = self._stop_finding(t)
+        self._stop_finding()
         self._break_off(t)
         self._keeper.restart()
-        return messages + self._update(t)
+        self._update(t)
 
-    def advance(self, t: float) -> list[Message]:
+    def advance(self, t: float) -> None:
         """Do what is due by this time, each thing at its own deadline."""
-        messages: list[Message] = []
         while self.deadline is not None and self.deadline <= t:
-            messages += self._update(self.deadline)
-        return messages
+            self._update(self.deadline)
 
-    def release(self, settled_through: int, home: Key, local: Key, t: float) -> list[Message]:
+    def release(self, settled_through: int, home: Key, local: Key, t: float) -> None:
         """Send the bars that are over and whose names have all settled."""
-        messages: list[Message] = []
+        waiting = len(self._over)
         while self._over and self._over[0].notes[-1].id <= settled_through:
             self._sent.append(self._over.popleft().engraved(home, local))
-            messages.append((t, "bar", self._sent[-1]))
-        if messages:
-            messages += self._catch_up(t)
-        return messages
+            self._send("bar", self._sent[-1])
+        if len(self._over) < waiting:
+            self._catch_up(t)
 
     def snapshot(self) -> Fields:
         """What a late client needs. `open_notes` holds `Note`s; the rest is ready for JSON."""
@@ -159,25 +155,28 @@ class Bars:
             "tempo": self._keeper.announced,
         }
 
-    def _update(self, t: float) -> list[Message]:
-        return self._keep_time(t) + self._catch_up(t)
+    def _update(self, t: float) -> None:
+        self._keep_time(t)
+        self._catch_up(t)
 
-    def _keep_time(self, t: float) -> list[Message]:
+    def _keep_time(self, t: float) -> None:
         """Follow the timekeeper to another grid, or to none."""
         messages = self._keeper.update(t)
         grid = self._keeper.grid
         if grid is not self._grid:
-            messages = self._stop_finding(t) + messages
+            self._stop_finding()
             if grid and self._open and _runs_on(self._open, grid, t):
                 self._index = grid.bar_at(t)
             else:
                 self._break_off(t)
             self._grid = grid
-        return messages
+        for kind, fields in messages:
+            self._send(kind, fields)
 
-    def _catch_up(self, t: float) -> list[Message]:
+    def _catch_up(self, t: float) -> None:
         """Cut and end the bars that are due, and set the next deadline."""
-        messages = self._find_lines(t, t) if self._finder.deadline <= t else []
+        if self._finder.deadline <= t:
+            self._find_lines(t)
         deadline = min(self._keeper.deadline, self._finder.deadline)
         if self._open and self._open.source == "free":
             silent = self._open.notes[-1].onset + SILENCE_MS
@@ -200,21 +199,18 @@ class Bars:
                     deadline = min(deadline, last.onset + LONGEST_WAIT_MS)
                     break
         self.deadline = deadline if deadline < math.inf else None
-        return messages
 
-    def _find_lines(self, due_by: float, t: float) -> list[Message]:
+    def _find_lines(self, due_by: float) -> None:
         """Cut the open bar, in hindsight, before each note that the finder takes for a downbeat."""
-        messages = []
         while self._finder.deadline <= due_by and self._finder.deadline < math.inf:
             first, bar = self._finder.step(), self._open
             if first and bar and first.id > bar.notes[0].id:
                 cut = bar.notes.index(first)
                 bar.notes, notes = bar.notes[:cut], bar.notes[cut:]
                 found = Bar(self._number + 1, first.onset, "free", self._finder.meter, notes)
-                messages.append(self._begin(found, t))
-        return messages
+                self._begin(found)
 
-    def _open_on_grid(self, grid: Grid, note: Note) -> Message:
+    def _open_on_grid(self, grid: Grid, note: Note) -> None:
         """Numbers skip silent bars, and follow the grid's own count where they still can rise."""
         index = grid.bar_at(note.onset)
         if self._index is None:
@@ -225,26 +221,23 @@ class Bars:
             self._end_bar(grid.map.time_of(self._index + 1))
         self._index = index
         start = max(grid.map.time_of(index), self._last_end)
-        return self._begin(
-            Bar(number, start, grid.source, grid.meter_of(index), [note]), note.onset
-        )
+        self._begin(Bar(number, start, grid.source, grid.meter_of(index), [note]))
 
-    def _open_here(self, note: Note) -> Message:
+    def _open_here(self, note: Note) -> None:
         """Start a bar at a note that follows a silence or a full bar."""
         full, start = self._open, max(note.onset, self._last_end)
         source, meter = (full.source, full.meter) if full else ("free", None)
         start = max(start, full.start) if full else start
-        return self._begin(Bar(self._number + 1, start, source, meter, [note]), note.onset)
+        self._begin(Bar(self._number + 1, start, source, meter, [note]))
 
-    def _begin(self, bar: Bar, t: float) -> Message:
+    def _begin(self, bar: Bar) -> None:
         self._end_bar(bar.start)
         self._open, self._number = bar, bar.number
-        return t, "barline", bar.heading()
+        self._send("barline", bar.heading())
 
-    def _stop_finding(self, t: float) -> list[Message]:
-        messages = self._find_lines(math.inf, t)
+    def _stop_finding(self) -> None:
+        self._find_lines(math.inf)
         self._finder = Finder(self.meter, *self._lookahead)
-        return messages
 
     def _break_off(self, end: float) -> None:
         """End the open bar where no grid has a line."""

@@ -10,7 +10,7 @@ from realtime.notation.meter import COMMON_TIME, MINUTE_MS, Meter
 from realtime.notation.note import Fields
 from realtime.notation.tempo_map import TempoMap
 
-Message = tuple[float, str, Fields]  # Its time, its type and its fields.
+Message = tuple[str, Fields]  # Its type and its fields.
 
 MOST_CLOCKS = 16
 BEATS_LAST_MS = 8000.0  # Beats go on this long after a note or a tap: silence must cost nothing.
@@ -137,7 +137,7 @@ class Timekeeper:
         if due <= t:
             bpm = bpm_of(grid.map.section_at(t))
             fields = {"beat": number, "meter": list(grid.meter_of(math.floor(bars))), "bpm": bpm}
-            messages.append((t, "beat", {**fields, "source": grid.source}))
+            messages.append(("beat", {**fields, "source": grid.source}))
             bars, number = grid.beat_from(grid.map.bars_at(t + SHORTEST_BEAT_MS))
             due = max(grid.map.time_of(bars), t + SHORTEST_BEAT_MS / 2)
         self._next_beat = (bars, number) if due <= self._beats_until else None
@@ -158,7 +158,7 @@ class Timekeeper:
         ):
             return []
         self.announced = new
-        return [(t, "tempo", new)]
+        return [("tempo", new)]
 
     def _tempo_fields(self, t: float) -> Fields:
         if self.grid is not None and self.grid.source != "tempo":

@@ -51,11 +51,9 @@ class Engine:
         self._channels = None if channels is None else checked_channels(channels)
         self._lookahead = {"notes": lookahead, "ms": lookahead_ms}
         self._feed = Feed()
-        self._music = Music(
-            LiveSpeller(key, lookahead, lookahead_ms, rules_only),
-            Bars(tempo, meter, free_bars, lookahead_ms, lookahead),
-            self._feed,
-        )
+        self._speller = LiveSpeller(key, lookahead, lookahead_ms, rules_only)
+        self._bars = Bars(self._feed.add, tempo, meter, free_bars, lookahead_ms, lookahead)
+        self._music = Music(self._speller, self._bars, self._feed)
         self._keyboards: dict[str, Keyboard] = {}
         self._sensing: dict[str, float] = {}  # When each port's silence will end its notes.
         self._ports: Event = {"inputs": [], "problem": None}
@@ -95,22 +93,22 @@ class Engine:
     def request(self, message: object, t: float, port: str = "") -> list[Event]:
         """Do what a client's decoded JSON asks. Raises RequestError, and then changes nothing."""
         music = self._music
-        request = read_request(message, music.bars.tempo, music.bars.meter)
+        request = read_request(message, self._bars.tempo, self._bars.meter)
         self._pass_time(t)
         match request:
             case Midi(data):
                 return self.stream(data, t, port)
             case SetKey(key):
-                music.speller.set_key(key)
+                self._speller.set_key(key)
             case Prefer(name, on):
-                music.speller.prefer(name, on)
+                self._speller.prefer(name, on)
             case SetTempo(bpm, meter):
-                music.relay(music.bars.set_tempo(bpm, meter, music.now))
+                self._bars.set_tempo(bpm, meter, music.now)
             case Tap():
                 music.tap()
             case Reset():
                 self._stop_playing()
-                music.speller.reset()
+                self._speller.reset()
         music.publish()
         return self._messages()
 
@@ -143,7 +141,7 @@ class Engine:
         music = self._music
         if tempo_map is None:
             music.close()
-        music.relay(music.bars.follow(tempo_map, music.now))
+        self._bars.follow(tempo_map, music.now)
         music.publish()
         return self._messages()
 
@@ -173,7 +171,7 @@ class Engine:
     def _system(self, message: Sequence[int], port: str) -> None:
         music = self._music
         if message[0] in _CLOCK_STATUSES:
-            music.relay(music.bars.clock(message, music.now, port))
+            self._bars.clock(message, music.now, port)
         elif message[0] == ACTIVE_SENSING:
             self._sensing[port] = music.now + SENSING_MS
         elif message[0] == SYSTEM_RESET:
@@ -182,7 +180,7 @@ class Engine:
     def _restart(self, port: str) -> None:
         self._keyboards[port].restart()
         self._sensing.pop(port, None)
-        self._music.relay(self._music.bars.unplug(port, self._music.now))
+        self._bars.unplug(port, self._music.now)
 
     def _stop_playing(self) -> None:
         for keyboard in self._keyboards.values():

@@ -3,7 +3,6 @@
 import math
 
 from realtime.bars.buffer import Bars
-from realtime.bars.timekeeper import Message
 from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
 from realtime.notation.note import Fields, Note, key_fields, spelling
@@ -18,7 +17,7 @@ class Music:
 
     def __init__(self, speller: LiveSpeller, bars: Bars, feed: Feed) -> None:
         self.speller = speller
-        self.bars = bars
+        self._bars = bars
         self.now = 0.0
         self.deadline = math.inf
         self._feed = feed
@@ -33,7 +32,7 @@ class Music:
 
     def strike(self, midi: int, velocity: int, channel: int, port: str) -> Note:
         """Begin a note. Its name goes out before any work that the name does not need."""
-        if self.bars.starts_bar(self.now):
+        if self._bars.starts_bar(self.now):
             self.speller.barline()
         pitch = self.speller.note_on(midi, self.now)
         note_id = self._next_id
@@ -42,7 +41,7 @@ class Music:
         note = Note(note_id, pitch, velocity, channel, port, self.now)
         self._sounding[note_id] = self._unsettled[note_id] = note
         self._harmony.stir(self.now, self._sounding.values(), struck=True)
-        self.relay(self.bars.note_on(note))
+        self._bars.note_on(note)
         return note
 
     def sustain(self, note: Note) -> None:
@@ -51,7 +50,7 @@ class Music:
         self._feed.add("sustained", {"id": note.id})
         self.speller.note_off(note.id, self.now, sustained=True)
         self._harmony.stir(self.now, self._sounding.values())
-        self.relay(self.bars.key_up(note, self.now))
+        self._bars.key_up(note, self.now)
 
     def end(self, note: Note) -> None:
         """A note stopped sounding."""
@@ -61,7 +60,7 @@ class Music:
         self.speller.note_off(note.id, self.now)
         self._harmony.stir(self.now, self._sounding.values())
         if not note.sustained:
-            self.relay(self.bars.key_up(note, self.now))
+            self._bars.key_up(note, self.now)
 
     def pedal(self, port: str, down: bool) -> None:
         """A port's sustain pedal moved. The feed's one pedal is down while any is."""
@@ -69,11 +68,12 @@ class Music:
         (self._pedalling.add if down else self._pedalling.discard)(port)
         if bool(self._pedalling) != was_down:
             self._feed.add("pedal", {"down": down})
-            self.relay(self.bars.pedal(down, self.now))
+            if down:
+                self._bars.pedal_down()
 
     def tap(self) -> None:
         """A beat was tapped."""
-        self.relay(self.bars.tap(self.now))
+        self._bars.tap(self.now)
 
     def mention_drums(self, port: str) -> None:
         """Say, the first time, that a note was taken for a drum."""
@@ -88,39 +88,34 @@ class Music:
     def close(self) -> None:
         """Settle every name, and send every bar and the chord."""
         self.speller.flush()
-        self.relay(self.bars.close(self.now))
+        self._bars.close(self.now)
         self.publish()
         self._report_chord()
 
     def advance(self) -> None:
         """Do what is due."""
         self.speller.advance(self.now)
-        self.relay(self.bars.advance(self.now))
+        self._bars.advance(self.now)
         self.publish()
         if self._harmony.deadline <= self.now:
             self._report_chord()
 
-    def relay(self, messages: list[Message]) -> None:
-        """Put the messages of `bars` in the feed."""
-        for _, kind, fields in messages:
-            self._feed.add(kind, fields)
-
     def publish(self) -> None:
         """Tell what has changed in the speller, send the bars that are ready, and plan ahead."""
-        speller, bars = self.speller, self.bars
+        speller, bars = self.speller, self._bars
         while True:
             if bars.must_settle_through > speller.settled:
                 speller.flush(bars.must_settle_through)
             self._report_names()
             self._report_keys()
-            self.relay(bars.release(self._settled, self._keys[0], self._keys[1], self.now))
+            bars.release(self._settled, self._keys[0], self._keys[1], self.now)
             if bars.must_settle_through <= self._settled:
                 break
         self._plan()
 
     def state(self) -> Fields:
         """All that a client who comes now has missed."""
-        bars = self.bars.snapshot()
+        bars = self._bars.snapshot()
         return {
             "key": self._key_fields(),
             "chord": self._harmony.chord,
@@ -133,7 +128,7 @@ class Music:
 
     def _plan(self) -> None:
         self.deadline = self._harmony.deadline
-        for deadline in (self.speller.deadline, self.bars.deadline):
+        for deadline in (self.speller.deadline, self._bars.deadline):
             if deadline is not None and deadline < self.deadline:
                 self.deadline = deadline
 
