@@ -11,7 +11,7 @@ from spellers.pitch import LETTERS, sign_of
 
 
 @dataclass(slots=True)
-class Bar:
+class PlayedBar:
     """A bar that has not been sent. It has at least one note; `end` is set when it is over."""
 
     number: int

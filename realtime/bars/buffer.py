@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from realtime.bars.bar import Bar
+from realtime.bars.bar import PlayedBar
 from realtime.bars.free.finder import LONGEST_WAIT_MS, SILENCE_MS, Finder
 from realtime.bars.free.moments import CHORD_MS
 from realtime.bars.grid import MOST_EARLY_MS, Grid
@@ -43,8 +43,8 @@ class Bars:
         self._finder = Finder(self.meter, *self._lookahead)
         self._grid: Grid | None = None
         self._index: int | None = None  # The grid's own count of the latest bar opened on it.
-        self._open: Bar | None = None
-        self._over: deque[Bar] = deque()
+        self._open: PlayedBar | None = None
+        self._over: deque[PlayedBar] = deque()
         self._sent: deque[Fields] = deque(maxlen=RECENT_BARS)
         self._number = 0
         self._last_end = self._last_onset = -math.inf
@@ -207,7 +207,7 @@ class Bars:
             if first and bar and first.id > bar.notes[0].id:
                 cut = bar.notes.index(first)
                 bar.notes, notes = bar.notes[:cut], bar.notes[cut:]
-                found = Bar(self._number + 1, first.onset, "free", self._finder.meter, notes)
+                found = PlayedBar(self._number + 1, first.onset, "free", self._finder.meter, notes)
                 self._begin(found)
 
     def _open_on_grid(self, grid: Grid, note: Note) -> None:
@@ -221,16 +221,16 @@ class Bars:
             self._end_bar(grid.map.time_of(self._index + 1))
         self._index = index
         start = max(grid.map.time_of(index), self._last_end)
-        self._begin(Bar(number, start, grid.source, grid.meter_of(index), [note]))
+        self._begin(PlayedBar(number, start, grid.source, grid.meter_of(index), [note]))
 
     def _open_here(self, note: Note) -> None:
         """Start a bar at a note that follows a silence or a full bar."""
         full, start = self._open, max(note.onset, self._last_end)
         source, meter = (full.source, full.meter) if full else ("free", None)
         start = max(start, full.start) if full else start
-        self._begin(Bar(self._number + 1, start, source, meter, [note]))
+        self._begin(PlayedBar(self._number + 1, start, source, meter, [note]))
 
-    def _begin(self, bar: Bar) -> None:
+    def _begin(self, bar: PlayedBar) -> None:
         self._end_bar(bar.start)
         self._open, self._number = bar, bar.number
         self._send("barline", bar.heading())
@@ -258,7 +258,7 @@ def _checked(tempo: object, meter: object) -> tuple[float | None, Meter | None]:
     )
 
 
-def _runs_on(bar: Bar, grid: Grid, t: float) -> bool:
+def _runs_on(bar: PlayedBar, grid: Grid, t: float) -> bool:
     """Whether the open bar lasts to a new grid's next line.
 
     It does at the last tap of a count, and when a loop jumps to a line just as the bar begins.
@@ -268,5 +268,5 @@ def _runs_on(bar: Bar, grid: Grid, t: float) -> bool:
     return is_loop or grid.source == "tap"
 
 
-def _falls_silent(bar: Bar, t: float) -> float:
+def _falls_silent(bar: PlayedBar, t: float) -> float:
     return max(t if note.end is None else note.end for note in bar.notes)

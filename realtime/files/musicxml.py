@@ -17,7 +17,7 @@ from realtime.files.errors import FileError
 from realtime.files.notes import UNTITLED, Spelled
 from realtime.files.rhythm import QUARTER, Bar, cell_of
 from realtime.files.score_layout import Staff, bars_of, checked_score, staves_of
-from realtime.files.voices import Chord, Symbol, symbols
+from realtime.files.voices import Symbol, WrittenChord, symbols
 from realtime.notation.meter import MINUTE_MS, Meter
 from realtime.version import __version__
 from spellers.accidentals import signature_alteration
@@ -78,7 +78,7 @@ def _time_signature(meter: Meter) -> Any:
 _beaming = functools.cache(_time_signature)  # One that is in no stream, and so can be shared.
 
 
-def _measure(index: int, bar: Bar, chords: dict[int, list[Chord]], key: Key) -> Any:
+def _measure(index: int, bar: Bar, chords: dict[int, list[WrittenChord]], key: Key) -> Any:
     measure = music21.stream.Measure(number=index + 1)
     printed: list[tuple[Symbol, Any]] = []
     for number in sorted({0, *chords}):

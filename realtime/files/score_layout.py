@@ -10,7 +10,7 @@ from realtime.files.columns import groups
 from realtime.files.errors import FormatError
 from realtime.files.notes import Notes
 from realtime.files.rhythm import Bar, Ints, Score
-from realtime.files.voices import Chord, voices
+from realtime.files.voices import WrittenChord, voices
 from spellers.pitch import Pitch
 
 # music21 holds a whole score in memory, at some 10 kB for each note and each bar of a staff.
@@ -26,7 +26,7 @@ class Staff(NamedTuple):
     """`chords` has the chords of each voice, for each bar by its number."""
 
     is_treble: bool
-    chords: dict[int, dict[int, list[Chord]]]
+    chords: dict[int, dict[int, list[WrittenChord]]]
 
 
 def checked_score(notes: Notes) -> Score:
@@ -69,10 +69,12 @@ def staves_of(score: Score, midi: Ints, pitches: list[Pitch]) -> list[Staff]:
     return staves or [Staff(True, {})]
 
 
-def _chords(score: Score, rows: Ints, pitches: list[Pitch]) -> dict[int, dict[int, list[Chord]]]:
+def _chords(
+    score: Score, rows: Ints, pitches: list[Pitch]
+) -> dict[int, dict[int, list[WrittenChord]]]:
     named = [pitches[row] for row in rows]
     notes = zip(score.starts[rows].tolist(), score.ends[rows].tolist(), named, strict=True)
-    bars: dict[int, dict[int, list[Chord]]] = defaultdict(lambda: defaultdict(list))
+    bars: dict[int, dict[int, list[WrittenChord]]] = defaultdict(lambda: defaultdict(list))
     for voice, chord in voices(notes):
         first, last = score.barring.numbers(np.array([chord.start, chord.end - 1]))
         for number in range(first, last + 1):

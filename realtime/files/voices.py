@@ -16,7 +16,7 @@ _PLAIN = [QUARTER * 8 // 2**halvings for halvings in range(9)]
 _VALUES = sorted(_PLAIN + [value * 3 // 2 for value in _PLAIN[1:-1]], reverse=True)
 
 
-class Chord(NamedTuple):
+class WrittenChord(NamedTuple):
     """Pitches that begin and end together. With none it is a rest."""
 
     start: int
@@ -29,16 +29,18 @@ class Symbol(NamedTuple):
 
     start: int
     end: int
-    chord: Chord
+    chord: WrittenChord
     tuplet: tuple[int, int] | None = None
 
 
-def voices(notes: Iterable[tuple[int, int, Pitch]]) -> Iterator[tuple[int, Chord]]:
+def voices(notes: Iterable[tuple[int, int, Pitch]]) -> Iterator[tuple[int, WrittenChord]]:
     """Each chord of a staff in order of time, with the first voice that is free for it."""
     spans: dict[tuple[int, int], list[Pitch]] = defaultdict(list)
     for start, end, pitch in notes:
         spans[start, end].append(pitch)
-    chords = [Chord(*span, each) for span, pitches in spans.items() for each in _apart(pitches)]
+    chords = [
+        WrittenChord(*span, each) for span, pitches in spans.items() for each in _apart(pitches)
+    ]
     free: list[int] = []
     busy: list[tuple[int, int]] = []
     for chord in sorted(chords, key=lambda chord: (chord.start, -chord.pitches[-1].midi)):
@@ -58,7 +60,7 @@ def _apart(pitches: list[Pitch]) -> list[tuple[Pitch, ...]]:
     return [tuple(chord) for chord in chords.values()]
 
 
-def symbols(chords: list[Chord], bar: Bar) -> Iterator[Symbol]:
+def symbols(chords: list[WrittenChord], bar: Bar) -> Iterator[Symbol]:
     """What one voice prints in a bar: its chords, tied where they must be, and its rests."""
     spans = list(_filled(chords, bar))
     cell = cell_of(bar.meter)
@@ -77,19 +79,19 @@ def symbols(chords: list[Chord], bar: Bar) -> Iterator[Symbol]:
                 yield from _on_beats(start, end, chord, bar)
 
 
-def _filled(chords: list[Chord], bar: Bar) -> Iterator[tuple[int, int, Chord]]:
+def _filled(chords: list[WrittenChord], bar: Bar) -> Iterator[tuple[int, int, WrittenChord]]:
     """The share of each chord in a bar, and the rests between them."""
     position = bar.start
     for chord in chords:
         if chord.start > position:
-            yield position, chord.start, Chord(position, chord.start)
+            yield position, chord.start, WrittenChord(position, chord.start)
         position = min(chord.end, bar.end)
         yield max(chord.start, bar.start), position, chord
     if position < bar.end:
-        yield position, bar.end, Chord(position, bar.end)
+        yield position, bar.end, WrittenChord(position, bar.end)
 
 
-def _in_tuplet(start: int, end: int, chord: Chord, division: int) -> Iterator[Symbol]:
+def _in_tuplet(start: int, end: int, chord: WrittenChord, division: int) -> Iterator[Symbol]:
     actual = division // (division & -division)  # Its odd factor.
     normal = 2 ** (actual.bit_length() - 1)
     lengths = [value * normal // actual for value in _VALUES if value * normal % actual == 0]
@@ -99,7 +101,7 @@ def _in_tuplet(start: int, end: int, chord: Chord, division: int) -> Iterator[Sy
         start += length
 
 
-def _on_beats(start: int, end: int, chord: Chord, bar: Bar) -> Iterator[Symbol]:
+def _on_beats(start: int, end: int, chord: WrittenChord, bar: Bar) -> Iterator[Symbol]:
     """A value that begins off the beat stops at the next one, so that the beats can be seen."""
     beat = round(quarters_in(bar.meter) * QUARTER) // beats_in(bar.meter)
     while start < end:
