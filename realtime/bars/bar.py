@@ -1,13 +1,16 @@
 """One bar's notes, and the `barline` and `bar` messages made of them."""
 
+import math
 from dataclasses import dataclass
+from itertools import chain
 
+from realtime.bars.free.moments import CHORD_MS
 from realtime.bars.grid import Source
 from realtime.notation.meter import Meter
 from realtime.notation.note import Fields, Note, key_fields, spelling
-from spellers.accidentals import signature_alteration
+from realtime.notation.signs import SignsInForce
 from spellers.keys import Key
-from spellers.pitch import LETTERS, sign_of
+from spellers.pitch import Pitch
 
 
 @dataclass(slots=True)
@@ -43,25 +46,22 @@ class PlayedBar:
 
 
 def _engraved_notes(notes: list[Note], signature: int) -> list[Fields]:
-    """A printed sign holds to the end of the bar, and only on its own line or space."""
-    in_force: dict[tuple[str, int], int] = {}
-    engraved = []
+    chords: list[list[Pitch]] = []
+    last_onset = -math.inf
     for note in notes:
-        name = spelling(note.pitch)
-        step, alter = name["step"], name["alter"]
-        position = step, name["octave"]
-        expected = in_force.get(position)
-        if expected is None:
-            expected = signature_alteration(signature, LETTERS.index(step))
-        in_force[position] = alter
-        engraved.append(
-            {
-                "id": note.id,
-                "midi": note.pitch.midi,
-                **name,
-                "onset": round(note.onset, 3),
-                "duration": note.duration,
-                "accidental": None if alter == expected else sign_of(alter) or "n",
-            }
-        )
-    return engraved
+        if note.onset - last_onset > CHORD_MS:
+            chords.append([])
+        chords[-1].append(note.pitch)
+        last_onset = note.onset
+    signs = chain.from_iterable(map(SignsInForce(signature).mark, chords))
+    return [
+        {
+            "id": note.id,
+            "midi": note.pitch.midi,
+            **spelling(note.pitch),
+            "onset": round(note.onset, 3),
+            "duration": note.duration,
+            "accidental": sign,
+        }
+        for note, sign in zip(notes, signs, strict=True)
+    ]

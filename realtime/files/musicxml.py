@@ -6,6 +6,7 @@ and moves no note.
 
 import functools
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -19,10 +20,10 @@ from realtime.files.rhythm import QUARTER, Bar, cell_of
 from realtime.files.score_layout import Staff, bars_of, checked_score, staves_of
 from realtime.files.voices import Symbol, WrittenChord, symbols
 from realtime.notation.meter import MINUTE_MS, Meter
+from realtime.notation.signs import SignsInForce
 from realtime.version import __version__
-from spellers.accidentals import signature_alteration
 from spellers.keys import Key
-from spellers.pitch import LETTERS, Pitch
+from spellers.pitch import Pitch
 
 _TIES = {(False, True): "start", (True, True): "continue", (True, False): "stop"}
 
@@ -138,13 +139,14 @@ def _bracket_tuplets(row: list[Symbol], notes: list[Any], bar: Bar) -> None:
 
 
 def _print_signs(printed: list[tuple[Symbol, Any]], key: Key) -> None:
-    """A sign holds through the bar on its own line or space. A tied note repeats none."""
-    in_force: dict[tuple[str, int], int] = {}
-    for symbol, note in sorted(printed, key=lambda pair: pair[0].start):
+    struck: dict[int, list[tuple[Pitch, Any]]] = defaultdict(list)
+    for symbol, note in printed:
         for pitch, head in zip(symbol.chord.pitches, note.pitches, strict=True):
-            line = pitch.step, pitch.octave
-            usual = signature_alteration(key.fifths, LETTERS.index(pitch.step))
-            is_struck = symbol.start == symbol.chord.start
-            head.accidental.displayStatus = is_struck and pitch.alter != in_force.get(line, usual)
-            if is_struck:
-                in_force[line] = pitch.alter
+            head.accidental.displayStatus = False
+            if symbol.start == symbol.chord.start:
+                struck[symbol.start].append((pitch, head))
+    in_force = SignsInForce(key.fifths)
+    for start in sorted(struck):
+        pitches, heads = zip(*struck[start], strict=True)
+        for head, sign in zip(heads, in_force.mark(pitches), strict=True):
+            head.accidental.displayStatus = sign is not None

@@ -11,6 +11,7 @@ from realtime.files.errors import FormatError
 from realtime.files.notes import Notes
 from realtime.files.rhythm import Bar, Ints, Score
 from realtime.files.voices import WrittenChord, voices
+from realtime.notation.staves import is_on_treble
 from spellers.pitch import Pitch
 
 # music21 holds a whole score in memory, at some 10 kB for each note and each bar of a staff.
@@ -63,7 +64,8 @@ def staves_of(score: Score, midi: Ints, pitches: list[Pitch]) -> list[Staff]:
     for part in groups(score.staves):
         keys = midi[part]
         is_wide = min(np.mean(keys < _TREBLE_REACH), np.mean(keys > _BASS_REACH)) > _SHARE_BEYOND
-        for rows in (part[keys >= MIDDLE_C], part[keys < MIDDLE_C]) if is_wide else (part,):
+        upper = np.array([is_on_treble(pitches[row]) for row in part], bool)
+        for rows in (part[upper], part[~upper]) if is_wide else (part,):
             is_treble = bool(np.median(midi[rows]) >= MIDDLE_C)
             staves.append(Staff(is_treble, _chords(score, rows, pitches)))
     return staves or [Staff(True, {})]

@@ -35,7 +35,7 @@ def test_a_saved_layer_gives_its_sums_to_the_nearest_byte(tmp_path, inputs):
     (scratch,) = np.zeros(1, network.record(**network.scratch_fields(sizes))).view(np.recarray)
     network.apply(saved.only, given, scratch)
     rounding = np.abs(given).sum() * np.abs(weights).max() / 254
-    assert scratch.outputs[:3] == pytest.approx(given @ weights + bias, abs=rounding)
+    assert scratch.outputs[:3] == pytest.approx(given @ weights + bias, abs=float(rounding))
     assert saved.table.tolist() == bias.tolist()
 
 
