@@ -29,7 +29,7 @@ from websockets.exceptions import ConnectionClosed
 from realtime.cli import demo
 from realtime.files.errors import FileError
 from realtime.files.midi import Performance, read_midi
-from realtime.midi.wire import NOTE_OFF, NOTE_ON
+from realtime.midi.spec import NOTE_OFF, NOTE_ON
 from realtime.server.server import MESSAGES_A_SECOND
 
 HOUR_MS = 3_600_000

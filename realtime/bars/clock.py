@@ -4,10 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 
 from realtime.bars.grid import Grid
+from realtime.midi.spec import CONTINUE, SONG_POSITION, START, STOP, TICK
 from realtime.notation.meter import Meter, quarters_in
 from realtime.notation.tempo_map import Section, TempoMap
-
-SONG_POSITION, TICK, START, CONTINUE, STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
 
 TICKS_PER_QUARTER = 24
 TICKS_PER_POSITION = 6  # Song Position counts sixteenth notes.

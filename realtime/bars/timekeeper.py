@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from realtime.bars.clock import SONG_POSITION, START, Clock
+from realtime.bars.clock import Clock
 from realtime.bars.grid import Grid, bpm_of, steady_map
 from realtime.bars.taps import Taps
+from realtime.midi.spec import SONG_POSITION, START
 from realtime.notation.meter import COMMON_TIME, MINUTE_MS, Meter
 from realtime.notation.note import Fields
 from realtime.notation.tempo_map import TempoMap

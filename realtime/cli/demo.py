@@ -6,9 +6,8 @@ It needs G# and Ab, and D# and Eb, so no fixed key gets it right.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from realtime.engine.keyboard import SUSTAIN
 from realtime.files.midi import Performance
-from realtime.midi.wire import CONTROL, NOTE_ON
+from realtime.midi.spec import CONTROL, NOTE_ON, SUSTAIN
 from realtime.notation.meter import MINUTE_MS
 from realtime.notation.tempo_map import Section, TempoMap
 from spellers.pitch import Pitch

@@ -4,13 +4,24 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from realtime.bars.buffer import Bars
-from realtime.bars.clock import CONTINUE, SONG_POSITION, START, STOP, TICK
 from realtime.engine.events import PROTOCOL, Event, Feed
-from realtime.engine.keyboard import ALL_SOUND_OFF, Keyboard
+from realtime.engine.keyboard import Keyboard
 from realtime.engine.music import Music
 from realtime.engine.requests import Midi, Prefer, Reset, SetKey, SetTempo, Tap, read_request
 from realtime.midi.channels import checked_channels
-from realtime.midi.wire import ACTIVE_SENSING, NOTE_ON, SYSEX, SYSTEM_RESET, is_message
+from realtime.midi.spec import (
+    ACTIVE_SENSING,
+    ALL_SOUND_OFF,
+    CONTINUE,
+    NOTE_ON,
+    SONG_POSITION,
+    START,
+    STOP,
+    SYSEX,
+    SYSTEM_RESET,
+    TICK,
+)
+from realtime.midi.wire import is_message
 from realtime.notation.meter import Meter
 from realtime.notation.tempo_map import TempoMap
 from realtime.version import __version__

@@ -5,11 +5,23 @@ from dataclasses import dataclass
 
 from realtime.engine.music import Music
 from realtime.midi.channels import DATA_ENTRY, PARAMETER_SELECTORS, Channels
-from realtime.midi.wire import BEND, CONTROL, NOTE_OFF, NOTE_ON, PRESSURE, PROGRAM, Parser
+from realtime.midi.spec import (
+    ALL_NOTES_OFF,
+    ALL_SOUND_OFF,
+    BEND,
+    CONTROL,
+    NOTE_OFF,
+    NOTE_ON,
+    PRESSURE,
+    PROGRAM,
+    RESET_CONTROLLERS,
+    SOSTENUTO,
+    SUSTAIN,
+    TIMBRE,
+)
+from realtime.midi.wire import Parser
 from realtime.notation.note import Note
 
-SUSTAIN, SOSTENUTO, TIMBRE = 64, 66, 74
-ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123  # The mode messages follow.
 HALF_WAY = 64
 
 # One key on two channels within this time is one note. A cable takes 20 ms for two layers of

@@ -10,9 +10,8 @@ from operator import itemgetter
 from typing import Any
 
 from realtime.engine.events import Event
-from realtime.engine.keyboard import SUSTAIN
 from realtime.midi.channels import DRUM_CHANNEL
-from realtime.midi.wire import CONTROL, NOTE_OFF, NOTE_ON
+from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 
 MOST_NOTES = 100_000  # Some three hours of busy piano playing.
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime.files.errors import FormatError, blaming
-from realtime.files.smf import DATA_BYTES, NOTE_ON, Change, parse_smf
+from realtime.files.smf import DATA_BYTES, Change, parse_smf
 from realtime.files.source import is_midi, name_of, read_bytes, refuse_other_kinds
 from realtime.files.timeline import DEFAULT_TEMPO, Timeline
+from realtime.midi.spec import NOTE_ON
 from realtime.notation.meter import COMMON_TIME
 from realtime.notation.tempo_map import TempoMap
 

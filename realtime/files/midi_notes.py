@@ -7,7 +7,6 @@ from realtime.files.errors import FormatError
 from realtime.files.midi import Stream, is_strike, merge_tracks
 from realtime.files.notes import MS_DECIMALS, UNTITLED, Notes, Recording
 from realtime.files.rhythm import score_of
-from realtime.files.smf import AFTERTOUCH, CONTROL_CHANGE
 from realtime.files.source import MOST_NOTES
 from realtime.midi.channels import (
     ALL_CHANNELS,
@@ -16,6 +15,7 @@ from realtime.midi.channels import (
     PARAMETER_SELECTORS,
     Channels,
 )
+from realtime.midi.spec import AFTERTOUCH, CONTROL
 from spellers.piece import MIDI_KEYS, Ints
 
 CHANNELS = 16
@@ -72,9 +72,7 @@ def _declares_mpe(stream: Stream) -> bool:
     status, control = stream.messages[:, 0], stream.messages[:, 1]
     is_setting = np.isin(control, [DATA_ENTRY, *PARAMETER_SELECTORS])
     zones = Channels(None)
-    for first, number, value in stream.messages[
-        is_setting & (status & 0xF0 == CONTROL_CHANGE)
-    ].tolist():
+    for first, number, value in stream.messages[is_setting & (status & 0xF0 == CONTROL)].tolist():
         if number != DATA_ENTRY:
             zones.select(first % CHANNELS + 1, number, value)
             continue
@@ -89,7 +87,7 @@ def _key_up_ticks(stream: Stream, parts: Ints) -> Ints:
     status, number = stream.messages[:, 0], stream.messages[:, 1]
     strikes = is_strike(stream.messages)
     key_rows = np.flatnonzero(status < AFTERTOUCH)
-    all_off_rows = np.flatnonzero((status & 0xF0 == CONTROL_CHANGE) & np.isin(number, ALL_OFF))
+    all_off_rows = np.flatnonzero((status & 0xF0 == CONTROL) & np.isin(number, ALL_OFF))
     all_offs = [all_off_rows[status[all_off_rows] % CHANNELS == each] for each in range(CHANNELS)]
     ticks = np.append(stream.ticks, stream.end_tick)
     key_ups = np.full(len(ticks) - 1, stream.end_tick)

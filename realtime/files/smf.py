@@ -1,8 +1,8 @@
 """The chunks and events of a Standard MIDI File, in ticks.
 
-mido decodes the events, but does not walk the file: `mido.MidiFile` silently drops the delta time
-of an unknown meta event, takes an SMPTE division for a negative number, and raises on a RIFF
-wrapper, an unknown chunk, an unusual key signature and running status after SysEx.
+`mido.MidiFile` is not used for reading: it silently drops the delta time of an unknown meta event,
+takes an SMPTE division for a negative number, and raises on a RIFF wrapper, an unknown chunk, an
+unusual key signature and running status after SysEx.
 """
 
 import struct
@@ -10,24 +10,16 @@ from array import array
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import mido
-from mido.messages.specs import SPEC_BY_STATUS
-
 from realtime.files.errors import FormatError
+from realtime.midi.spec import AFTERTOUCH, END_OF_SYSEX, NOTE_OFF, SYSEX, length_of
 from realtime.notation.meter import Meter
 
-NOTE_OFF = 0x80
-NOTE_ON = 0x90
-AFTERTOUCH = 0xA0
-CONTROL_CHANGE = 0xB0
-SYSEX = 0xF0
-SYSEX_ESCAPE = 0xF7
 META = 0xFF
 END_OF_TRACK = 0x2F
 SET_TEMPO = 0x51
 TIME_SIGNATURE = 0x58
 
-DATA_BYTES = [SPEC_BY_STATUS.get(status, {"length": 1})["length"] - 1 for status in range(256)]
+DATA_BYTES = [length_of(status) - 1 for status in range(256)]
 
 _CHUNK_HEAD = 8
 _LONGEST_QUANTITY = 4  # Bytes of a variable-length number.
@@ -176,7 +168,7 @@ def _clipped(status: int, first: int, second: int) -> tuple[int, int]:
 
 def _other_event(track: Track, tick: int, status: int, body: bytes, position: int) -> int:
     """Keep a change of tempo or meter, skip anything else, and return the position after it."""
-    if status in (SYSEX, SYSEX_ESCAPE):
+    if status in (SYSEX, END_OF_SYSEX):
         size, start = _quantity(body, position)
     elif status == META:
         size, start = _quantity(body, position + 1)
@@ -190,7 +182,7 @@ def _other_event(track: Track, tick: int, status: int, body: bytes, position: in
 def _change(tick: int, kind: int, payload: bytes) -> Change | None:
     """A tempo or a meter that cannot be played is ignored, as players do."""
     if kind == SET_TEMPO and len(payload) >= 3 and any(payload[:3]):
-        return Change(tick, tempo=mido.MetaMessage.from_bytes([META, kind, 3, *payload[:3]]).tempo)
+        return Change(tick, tempo=int.from_bytes(payload[:3]))
     if kind == TIME_SIGNATURE and len(payload) >= 2:
         beats, unit = payload[0], 2 ** payload[1]
         if beats and unit <= _SHORTEST_BEAT:

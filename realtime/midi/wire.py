@@ -1,27 +1,16 @@
-"""MIDI 1.0 as bytes: the statuses, and whole messages out of a stream."""
+"""Whole messages out of a stream of MIDI bytes."""
 
 from collections.abc import Sequence
 
-NOTE_OFF = 0x80
-NOTE_ON = 0x90
-CONTROL = 0xB0
-PROGRAM = 0xC0
-PRESSURE = 0xD0
-BEND = 0xE0
-SYSEX = 0xF0
-END_OF_SYSEX = 0xF7
-REAL_TIME = 0xF8  # From here up, a byte is a whole message and may interrupt any other.
-ACTIVE_SENSING = 0xFE
-SYSTEM_RESET = 0xFF
-
-_SYSTEM_LENGTHS = {0xF1: 2, 0xF2: 3, 0xF3: 2}
-
-
-def length_of(status: int) -> int:
-    """The bytes in a message with this status, which is not SysEx."""
-    if status >= SYSEX:
-        return _SYSTEM_LENGTHS.get(status, 1)
-    return 2 if PROGRAM <= status < BEND else 3
+from realtime.midi.spec import (
+    END_OF_SYSEX,
+    NOTE_OFF,
+    PROGRAM,
+    REAL_TIME,
+    SYSEX,
+    SYSTEM_RESET,
+    length_of,
+)
 
 
 def is_message(data: Sequence[int]) -> bool:

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass, field
 
-from realtime.midi.wire import NOTE_ON
+from realtime.midi.spec import NOTE_ON
 
 ECHO_S = 0.25  # An echo comes back sooner than this.
 MOST_REPEATS = 100  # Of one message in that time. The fastest MIDI clock makes 40.

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import rtmidi
 
-from realtime.midi.wire import CONTROL, NOTE_OFF, NOTE_ON, SYSEX, is_message
+from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SYSEX
+from realtime.midi.wire import is_message
 from realtime.ports.echoes import Echoes, is_key_down
 from realtime.ports.inputs import OnMessage
 from realtime.ports.system import Client

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from corpus import UNKNOWN, LabelledPiece
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
-from realtime.midi.wire import NOTE_ON
+from realtime.midi.spec import NOTE_ON
 from realtime.notation.note import Fields
 from spellers.keys import key_number
 from spellers.pitch import LETTERS

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from realtime.files.midi import Performance
-from realtime.midi.wire import CONTROL, NOTE_OFF, NOTE_ON
+from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON
 from realtime.ports.echoes import is_key_down
 
 TOGETHER_S = 0.001  # Messages as close as this stay together.
