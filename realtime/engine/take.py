@@ -1,4 +1,8 @@
-"""The take: the latest notes and pedalling, in fixed memory, to be saved as a file."""
+"""The take: the latest notes and pedalling, in fixed memory, to be saved as a file.
+
+The MIDI file comes event by event, so that notes are served in between. `mido.MidiFile` writes
+only whole files: for a full take it holds 48 MB of messages, and saves them in one call of 1.4 s.
+"""
 
 import heapq
 import itertools
@@ -8,6 +12,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any
+
+from mido.midifiles.meta import MetaMessage, encode_variable_int
 
 from realtime.engine.events import Event
 from realtime.midi.channels import DRUM_CHANNEL
@@ -20,8 +26,8 @@ LONGEST_DELTA = 2**28 - 1
 
 # Type 0, one track, 500 ticks to a quarter of 500,000 microseconds: a tick is a millisecond.
 _HEADER = b"MThd" + struct.pack("!IHHH", 6, 0, 1, 500)
-_TEMPO = b"\x00\xff\x51\x03" + (500_000).to_bytes(3)
-_END_OF_TRACK = b"\x00\xff\x2f\x00"
+_TEMPO = bytes([0, *MetaMessage("set_tempo", tempo=500_000).bytes()])
+_END_OF_TRACK = bytes([0, *MetaMessage("end_of_track").bytes()])
 
 _NOTE = struct.Struct("=ddBBB5s")  # Key-down, key-up, MIDI number, velocity, channel, name.
 _KEY_UP, _NAME = 1, 5
@@ -105,7 +111,7 @@ class Take:
         start, last = self._start(), 0
         for t, message in heapq.merge(self._keys(now), self._pedal(start, now), key=itemgetter(0)):
             tick = max(last, round(t - start))
-            yield _variable_length(min(tick - last, LONGEST_DELTA)) + message
+            yield bytes(encode_variable_int(min(tick - last, LONGEST_DELTA))) + message
             last = tick
         yield _END_OF_TRACK
 
@@ -153,10 +159,3 @@ def midi_header(track_bytes: int) -> bytes:
 def _nibble(channel: int) -> int:
     """Notes that were spelled are no drums, so those of the drum channel move to the first."""
     return 0 if channel == DRUM_CHANNEL else channel - 1
-
-
-def _variable_length(number: int) -> bytes:
-    groups = [number & 0x7F]
-    while number := number >> 7:
-        groups.append(number & 0x7F | 0x80)
-    return bytes(reversed(groups))

@@ -3,13 +3,13 @@
 import asyncio
 import logging
 import math
-import struct
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from time import perf_counter
 
 import orjson
+from websockets.frames import Frame, Opcode
 
 from realtime.console import Warnings
 from realtime.engine.engine import Engine
@@ -22,18 +22,10 @@ from realtime.server.player import Player
 MOST_WAITING = 50_000  # MIDI messages; a cable carries as many in most of a minute.
 MOST_AT_ONCE = 64  # Messages between two looks at the sockets.
 
-_TEXT_FRAME = 0x81
-
 
 def frame(event: Event) -> bytes:
     """A message as a websocket frame. A server's frames are the same for every client."""
-    payload = orjson.dumps(event)
-    size = len(payload)
-    if size < 126:
-        return struct.pack("!BB", _TEXT_FRAME, size) + payload
-    if size < 2**16:
-        return struct.pack("!BBH", _TEXT_FRAME, 126, size) + payload
-    return struct.pack("!BBQ", _TEXT_FRAME, 127, size) + payload
+    return Frame(Opcode.TEXT, orjson.dumps(event)).serialize(mask=False)
 
 
 class Hub:
@@ -53,7 +45,7 @@ class Hub:
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due = math.inf
         self._warnings = Warnings(logging.getLogger(__name__))
-        engine.send_early(self._hurry)
+        engine.send_early(self._send_name)
 
     def now(self) -> float:
         """Milliseconds since the start."""
@@ -142,7 +134,7 @@ class Hub:
         finally:
             self._finish()
 
-    def _hurry(self, events: list[Event]) -> None:
+    def _send_name(self, events: list[Event]) -> None:
         """A name leaves at once, before the engine goes on to the work that the note causes.
 
         A write takes longer than spelling does. So notes that wait together share one.
