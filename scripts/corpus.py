@@ -1,5 +1,6 @@
 """Note tables with their printed names, as the evaluation and the fitting read them."""
 
+import argparse
 import re
 import zlib
 from collections.abc import Iterator
@@ -16,6 +17,9 @@ from spellers.pitch import Pitch, place_of
 
 UNKNOWN = -99  # Stands for an empty cell in any whole-number column.
 VALIDATION_SHARE = 10  # One piece in this many is never fitted on.
+
+# Their terms rule out shipping what is fitted to them, and their figures would mean nothing.
+EVALUATION_TABLES = ("keys", "paper", "played")
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,18 @@ class LabelledPiece:
     @property
     def is_validation(self) -> bool:
         return zlib.crc32(self.title.encode()) % VALIDATION_SHARE == 0
+
+
+def table_for_fitting(argument: str) -> Path:
+    """The type of a command-line argument that names a table to fit on."""
+    path = Path(argument)
+    if path.name.partition(".")[0] in EVALUATION_TABLES:
+        raise argparse.ArgumentTypeError(
+            f"{path} is an evaluation table: fit on lieder, quartets and songs"
+        )
+    if not path.is_file():
+        raise argparse.ArgumentTypeError(f"{path} is not a file")
+    return path
 
 
 def read_pieces(path: Path) -> Iterator[LabelledPiece]:

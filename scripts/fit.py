@@ -5,16 +5,16 @@ import importlib.util
 import sys
 from pathlib import Path
 
+from corpus import table_for_fitting
 from fitting.material import generate_exercises, read_table
 from spellers.live.network import WEIGHTS_FILE
-
-# Their terms rule out shipping what is fitted to them, and their figures would mean nothing.
-EVALUATION_TABLES = ("keys", "paper", "played")
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="+", type=Path, help="note tables with printed names")
+    parser.add_argument(
+        "tables", nargs="+", type=table_for_fitting, help="note tables with printed names"
+    )
     parser.add_argument("--output", type=Path, default=WEIGHTS_FILE, help="default: the package's")
     parser.add_argument("--steps", type=int, default=5000, help="batches to fit on")
     parser.add_argument("--exercises", type=int, default=40_000, help="sittings to generate")
@@ -23,11 +23,6 @@ def parse_arguments() -> argparse.Namespace:
         "--bfloat16", action="store_true", help="faster, on processors that compute in bfloat16"
     )
     arguments = parser.parse_args()
-    for table in arguments.tables:
-        if table.name.partition(".")[0] in EVALUATION_TABLES:
-            parser.error(f"{table} is an evaluation table: fit on lieder, quartets and songs")
-        if not table.is_file():
-            parser.error(f"{table} is not a file")
     if not arguments.output.parent.is_dir():
         parser.error(f"the folder of {arguments.output} does not exist")
     if arguments.steps < 1:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from corpus import UNKNOWN, LabelledPiece, read_pieces
+from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
 from fitting.bars.examples import Examples, examples_of
 from fitting.bars.rubato import LONGEST_EXCERPT, perform
 from realtime.bars.free.network import WEIGHTS
@@ -44,7 +44,7 @@ def _fit_for_fitting(path: Path) -> list[LabelledPiece]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("tables", nargs="+", type=Path)
+    parser.add_argument("tables", nargs="+", type=table_for_fitting)
     parser.add_argument("--output", type=Path, default=WEIGHTS)
     parser.add_argument("--moments", type=int, default=4_000_000, help="how much playing to make")
     parser.add_argument("--updates", type=int, default=12_000)

@@ -89,6 +89,14 @@ def _as_loaded(layers):
     return [layers[name].astype(np.float32) for name in network.LAYERS]
 
 
+@pytest.mark.parametrize("name", ["keys.tsv", "paper.tsv.xz", "played.tsv.xz"])
+def test_evaluation_tables_are_refused(name, table, monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["fit_bars.py", str(table.rename(table.with_name(name)))])
+    with pytest.raises(SystemExit):
+        fit_bars.main()
+    assert "is an evaluation table" in capsys.readouterr().err
+
+
 def test_the_same_seed_fits_the_same_weights(table, tmp_path, monkeypatch):
     pytest.importorskip("torch")
     outputs = [tmp_path / "one.npz", tmp_path / "other.npz"]
