@@ -3,11 +3,14 @@
 import logging
 import time
 
-from realtime.files.errors import printable
-
 
 class UsageError(Exception):
     """A mistake that the user can mend. `str()` gives the cause and the remedy."""
+
+
+def printable(text: str) -> str:
+    """Escape what would break the line or steer a terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 class _OneLine(logging.Formatter):

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from realtime.cli import options, spell_command
-from realtime.console import UsageError, log_to_stderr
-from realtime.files.errors import FileError, printable
+from realtime.console import UsageError, log_to_stderr, printable
+from realtime.files.errors import FileError
 from realtime.ports import PortError, list_inputs
 
 if TYPE_CHECKING:

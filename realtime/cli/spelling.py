@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from realtime.cli.playback import play_back
-from realtime.files.errors import FileError, printable, quoted
+from realtime.console import printable
+from realtime.files.errors import FileError, quoted
 from realtime.files.notes import NO_LABEL, Notes, Spelled
 from spellers.algorithms import analyse
 from spellers.piece import Ints, Piece, Spelling

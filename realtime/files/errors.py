@@ -3,6 +3,8 @@
 import contextlib
 from collections.abc import Iterator
 
+from realtime.console import printable
+
 _LONGEST_QUOTE = 40
 
 
@@ -28,11 +30,6 @@ def blaming(name: object) -> Iterator[None]:
         raise  # A reader such as `head` has seen enough: no fault of the file's.
     except OSError as error:
         raise FileError(name, error.strerror or str(error)) from error
-
-
-def printable(text: str) -> str:
-    """Escape what would break the line or steer a terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def quoted(text: str) -> str:

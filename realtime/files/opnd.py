@@ -11,8 +11,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from realtime.console import printable
 from realtime.files.columns import Column, groups, texts
-from realtime.files.errors import FormatError, printable, quoted
+from realtime.files.errors import FormatError, quoted
 from realtime.files.notes import MS_DECIMALS, NO_LABEL, UNTITLED, Notes, Spelled
 from realtime.files.source import MOST_NOTES
 from realtime.files.text import Text

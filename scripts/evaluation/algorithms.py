@@ -15,7 +15,7 @@ from tqdm import tqdm
 from corpus import UNKNOWN, LabelledPiece
 from evaluation import peer
 from evaluation.scoring import Accuracy, per_cent
-from realtime.files.errors import printable
+from realtime.console import printable
 from spellers import find_key
 from spellers.algorithms import NAMES, analyse
 from spellers.batch import KRUMHANSL

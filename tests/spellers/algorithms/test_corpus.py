@@ -44,7 +44,7 @@ def test_ps13b(pieces):
     ("algorithm", "least"),
     [("ps13", 99.3), ("cambouropoulos", 98.7), ("temperley", 97.7), ("longuet-higgins", 97.65)],
 )
-def test_bach_is_spelled_as_well_as_meredith_found(pieces, algorithm, least):
+def test_the_older_algorithms_keep_their_accuracy_on_bach(pieces, algorithm, least):
     assert score([p for p in pieces if p.title.startswith("Bach/")], algorithm)[0] >= least
 
 
