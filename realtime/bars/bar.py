@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 from itertools import chain
 
-from realtime.bars.free.moments import CHORD_MS
 from realtime.bars.grid import Source
 from realtime.notation.meter import Meter
-from realtime.notation.note import Fields, Note, key_fields, spelling
+from realtime.notation.note import CHORD_MS, Fields, Note, key_fields, spelling
 from realtime.notation.signs import SignsInForce
 from spellers.keys import Key
 from spellers.pitch import Pitch

@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 
 from realtime.bars.bar import PlayedBar
 from realtime.bars.free.finder import LONGEST_WAIT_MS, SILENCE_MS, Finder
-from realtime.bars.free.moments import CHORD_MS
 from realtime.bars.grid import MOST_EARLY_MS, Grid
 from realtime.bars.timekeeper import Timekeeper
 from realtime.notation.meter import Meter, checked_meter, checked_tempo
-from realtime.notation.note import Fields, Note
+from realtime.notation.note import CHORD_MS, Fields, Note
 from realtime.notation.tempo_map import TempoMap
 from spellers.keys import Key
 

@@ -15,11 +15,11 @@ from realtime.midi.channels import (
     PARAMETER_SELECTORS,
     Channels,
 )
-from realtime.midi.spec import AFTERTOUCH, CONTROL
+from realtime.midi.spec import AFTERTOUCH, ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL
 from spellers.piece import MIDI_KEYS, Ints
 
 CHANNELS = 16
-ALL_OFF = (120, 123)  # The controllers All Sound Off and All Notes Off.
+ALL_OFF = (ALL_SOUND_OFF, ALL_NOTES_OFF)
 
 
 def midi_notes(data: bytes, chosen: frozenset[int] | None = None) -> Notes:

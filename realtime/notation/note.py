@@ -9,6 +9,10 @@ from spellers.pitch import Pitch
 
 Fields = dict[str, Any]
 
+# Key-downs that follow each other this closely are written as one chord, and no bar line parts
+# them. It is wider than the speller's gap, since a chord cut in two is a fault that one can see.
+CHORD_MS = 50.0
+
 
 @cache
 def spelling(pitch: Pitch) -> Fields:

@@ -5,11 +5,11 @@ from collections import deque
 from typing import NamedTuple
 
 from realtime.bars.free.meters import Meters, Strike
-from realtime.bars.free.moments import CHORD_MS, WIDEST_CHORD_MS, Moments
+from realtime.bars.free.moments import WIDEST_CHORD_MS, Moments
 from realtime.bars.free.network import HINDSIGHT, SHORTEST_BAR_MS, Network
 from realtime.bars.free.spacing import Spacing
 from realtime.notation.meter import Meter
-from realtime.notation.note import Note
+from realtime.notation.note import CHORD_MS, Note
 
 LONGEST_WAIT_MS = 4000.0  # A free bar is sent at most this long after its last key-down.
 # A chord after so long a gap could not be heard out in time, and starts a bar without a hearing.

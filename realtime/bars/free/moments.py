@@ -6,8 +6,8 @@ import numpy as np
 
 from realtime.bars.free import cues
 from realtime.bars.free.cues import RELEASED, STRUCK, VELOCITY, Cues
+from realtime.notation.note import CHORD_MS
 
-CHORD_MS = 50.0  # Key-downs that follow each other this closely are one chord.
 WIDEST_CHORD_MS = 150.0  # A glissando would otherwise be one endless chord.
 REST_MS = 700.0
 MOST_RESTS = 4

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from realtime.bars.free.finder import HINDSIGHT_MS
-from realtime.bars.free.moments import CHORD_MS
+from realtime.notation.note import CHORD_MS
 from tests.support.band import CONTINUE, START, STOP, TAP, TICK, note, perform, position
 
 gaps = st.sampled_from([0, 1, 30, 50, 51, 149, 250, 500, 700, 2399, 3849, 3850, 3999, 4000, 20_000])

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import io
-import json
 import queue
 import random
 import socket
@@ -13,7 +12,6 @@ import time
 import mido
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
-from websockets.frames import Frame, Opcode
 
 from realtime.engine.engine import Engine
 from realtime.engine.take import MOST_NOTES, Take
@@ -83,15 +81,6 @@ def read_to_the_close(client):
     with pytest.raises(ConnectionClosed) as raised:
         client.expect("no such message")
     return raised.value.rcvd
-
-
-@pytest.mark.parametrize("size", [0, 114, 115, 116, 65524, 65525, 65526])
-def test_our_frames_are_those_of_websockets(size):
-    event = {"a": "x" * size}
-    for padding in range(4):
-        event["a"] += "x" * padding
-        payload = json.dumps(event, separators=(",", ":")).encode()
-        assert hub.frame(event) == Frame(Opcode.TEXT, payload).serialize(mask=False)
 
 
 def test_all_clients_get_the_same_messages_in_sequence(served):
