@@ -54,8 +54,7 @@ def main() -> None:
 
     tables = [_fit_for_fitting(path) for path in arguments.tables]
     examples = gather(tables, arguments.moments, arguments.seed)
-    layers = train(examples, arguments.updates, arguments.seed).layers()
-    np.savez_compressed(arguments.output, allow_pickle=False, **layers)
+    train(examples, arguments.updates, arguments.seed).save(arguments.output)
 
 
 if __name__ == "__main__":

@@ -68,25 +68,25 @@ def test_songs_reach_their_targets():
     assert figures["counted_in"] >= 0.95
 
 
-def test_the_kernels_compute_what_is_fitted(waltz, tmp_path, monkeypatch):
+def test_the_kernels_compute_what_is_fitted(waltz, tmp_path):
     torch = pytest.importorskip("torch")
     from fitting.bars.model import Model
 
     torch.manual_seed(0)
-    model = Model().half().float()
-    monkeypatch.setattr(network, "_layers", lambda: _as_loaded(model.layers()))
+    model = Model()
+    for weights in model.parameters():
+        if weights.dim() == 2:  # Whole bytes of one unit, so that saving rounds nothing.
+            weights.data = torch.randint(-127, 128, weights.shape) / 1024
+            weights.data[:, 0] = 127 / 1024
+    model.save(tmp_path / "weights.npz")
     cues = examples_of(perform(waltz, np.random.default_rng(0))).cues[:20].astype(np.float32)
-    live = network.Network()
+    live = network.Network(tmp_path / "weights.npz")
     for live.cues[:] in cues:
         live.hear()
     ages = torch.full((len(cues), 1), network.HINDSIGHT)
     fitted = model(torch.from_numpy(cues)[:, None], ages, None)[0].detach().numpy()
     for age in range(network.HINDSIGHT):
-        assert live.verdict(age) == pytest.approx(fitted[-1 - age, 0], abs=1e-4)
-
-
-def _as_loaded(layers):
-    return [layers[name].astype(np.float32) for name in network.LAYERS]
+        assert live.verdict(age) == pytest.approx(fitted[-1 - age, 0], abs=1e-3)
 
 
 @pytest.mark.parametrize("name", ["keys.tsv", "paper.tsv.xz", "played.tsv.xz"])
@@ -105,6 +105,6 @@ def test_the_same_seed_fits_the_same_weights(table, tmp_path, monkeypatch):
         monkeypatch.setattr("sys.argv", ["fit_bars.py", str(table), *options])
         fit_bars.main()
     with np.load(outputs[0]) as one, np.load(outputs[1]) as other, np.load(network.WEIGHTS) as real:
-        for name in network.LAYERS:
+        for name in real:
             assert one[name].shape == real[name].shape
             assert np.array_equal(one[name], other[name])

@@ -1,6 +1,5 @@
 """A small recurrent network that tells, in hindsight, how much a moment sounds like a downbeat."""
 
-import math
 from functools import cache
 from pathlib import Path
 
@@ -8,13 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime.bars.free.cues import CUES
-from spellers.jit import jitable, kernel
+from spellers.jit import kernel
+from spellers.network import (
+    Floats,
+    apply,
+    copy,
+    network_type,
+    read_weights,
+    record,
+    rectify,
+    scratch_fields,
+    sigmoid,
+    tanh,
+)
 
-Vector = NDArray[np.float32]
+Records = NDArray[np.void]  # An array of one, which is how a kernel takes a record.
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
-# Each layer is a matrix with a row for each input and a last row of biases.
-LAYERS = ("intake", "gates", "summary", "review", "verdict")
 INTAKE, MEMORY, SUMMARY, REVIEW = 56, 80, 24, 48
 HINDSIGHT = 8  # A moment is judged by its own summary and those after it, this many in all.
 
@@ -23,80 +32,73 @@ SHORTEST_BAR_MS = 400.0
 LENGTHS_PER_OCTAVE = 3
 LENGTHS = 14
 
+LAYERS = {
+    "intake": (CUES, INTAKE),
+    "gates": (INTAKE + MEMORY, 4 * MEMORY),
+    "summary": (INTAKE + MEMORY, SUMMARY),
+    "review": (HINDSIGHT * SUMMARY, REVIEW),
+    "verdict": (REVIEW, 1 + LENGTHS),
+}
+_STATE = record(
+    memory=("f4", MEMORY),
+    cells=("f4", MEMORY),
+    summaries=("f4", HINDSIGHT * SUMMARY),
+    **scratch_fields(LAYERS),
+)
+
 
 @cache
-def _layers() -> tuple[Vector, ...]:
-    with np.load(WEIGHTS, allow_pickle=False) as stored:
-        return tuple(stored[name].astype(np.float32) for name in LAYERS)
+def _read(path: Path) -> Records:
+    return read_weights(path, network_type(LAYERS))
 
 
 class Network:
     """Write a moment into `cues`, then call `hear`."""
 
-    def __init__(self) -> None:
+    def __init__(self, weights: Path = WEIGHTS) -> None:
         self.cues = np.zeros(CUES, np.float32)
-        self._intake, self._gates, self._summary, self._review, self._verdict = _layers()
-        self._state = np.zeros(INTAKE + 2 * MEMORY, np.float32)
-        self._summaries = np.zeros(HINDSIGHT * SUMMARY, np.float32)
-        self._outputs = np.zeros(1 + LENGTHS, np.float32)
+        self._networks = _read(weights)
+        self._states = np.zeros(1, _STATE)
+        self._verdict = np.zeros(1 + LENGTHS, np.float32)
 
     def hear(self) -> None:
         """Take the next moment."""
-        _hear(self.cues, self._intake, self._gates, self._summary, self._state, self._summaries)
+        _hear(self._networks, self._states, self.cues)
 
-    def verdict(self, age: int) -> Vector:
+    def verdict(self, age: int) -> Floats:
         """The log odds of a downbeat `age` moments ago, then a score for each length of bar."""
-        _judge(self._summaries, age, self._review, self._verdict, self._outputs)
-        return self._outputs
-
-
-@jitable
-def _apply(layer: Vector, inputs: Vector, outputs: Vector) -> None:
-    """Adds row by row, which vectorises without changing the order of any sum."""
-    for column in range(len(outputs)):
-        outputs[column] = layer[-1, column]
-    for row in range(len(inputs)):
-        value = inputs[row]
-        if value != 0:
-            for column in range(len(outputs)):
-                outputs[column] += value * layer[row, column]
-
-
-@jitable
-def _rectify(values: Vector) -> None:
-    for index in range(len(values)):
-        values[index] = max(values[index], 0)
-
-
-@jitable
-def _sigmoid(value: float) -> float:
-    return 1 / (1 + math.exp(-value))
+        _judge(self._networks, self._states, age, self._verdict)
+        return self._verdict
 
 
 @kernel
-def _hear(
-    cues: Vector, intake: Vector, gates: Vector, summary: Vector, state: Vector, summaries: Vector
-) -> None:
-    """One step of an LSTM. `state` holds its input, its output and its cells, in that order."""
-    visible, cells = state[: INTAKE + MEMORY], state[INTAKE + MEMORY :]
-    _apply(intake, cues, visible[:INTAKE])
-    _rectify(visible[:INTAKE])
-    gate = np.empty(4 * MEMORY, np.float32)
-    _apply(gates, visible, gate)
+def _hear(networks: Records, states: Records, cues: Floats) -> None:
+    """One step of an LSTM, and the summary of its input and output."""
+    network, state = networks[0], states[0]
+    apply(network.intake, cues, state)
+    rectify(state.outputs, state.inputs, INTAKE)
+    memory, cells, gates = state.inputs[INTAKE:], state.cells, state.outputs
+    copy(state.memory, memory, MEMORY)
+    apply(network.gates, state.inputs, state)
     for unit in range(MEMORY):
-        write, keep = _sigmoid(gate[unit]), _sigmoid(gate[MEMORY + unit])
-        cells[unit] = keep * cells[unit] + write * (2 * _sigmoid(2 * gate[2 * MEMORY + unit]) - 1)
-        show = _sigmoid(gate[3 * MEMORY + unit])
-        visible[INTAKE + unit] = show * (2 * _sigmoid(2 * cells[unit]) - 1)
-    for index in range(len(summaries) - SUMMARY):
-        summaries[index] = summaries[index + SUMMARY]
-    _apply(summary, visible, summaries[-SUMMARY:])
+        write, keep = sigmoid(gates[unit]), sigmoid(gates[MEMORY + unit])
+        cells[unit] = keep * cells[unit] + write * tanh(gates[2 * MEMORY + unit])
+        memory[unit] = sigmoid(gates[3 * MEMORY + unit]) * tanh(cells[unit])
+    copy(memory, state.memory, MEMORY)
+    apply(network.summary, state.inputs, state)
+    newest = (HINDSIGHT - 1) * SUMMARY
+    copy(state.summaries[SUMMARY:], state.summaries, newest)
+    copy(state.outputs, state.summaries[newest:], SUMMARY)
 
 
 @kernel
-def _judge(summaries: Vector, age: int, review: Vector, verdict: Vector, outputs: Vector) -> None:
+def _judge(networks: Records, states: Records, age: int, verdict: Floats) -> None:
     """Moments that have not come yet count as zeros."""
-    hidden = np.empty(REVIEW, np.float32)
-    _apply(review, summaries[(HINDSIGHT - 1 - age) * SUMMARY :], hidden)
-    _rectify(hidden)
-    _apply(verdict, hidden, outputs)
+    network, state = networks[0], states[0]
+    heard = state.summaries[(HINDSIGHT - 1 - age) * SUMMARY :]
+    for index in range(HINDSIGHT * SUMMARY):
+        state.inputs[index] = heard[index] if index < len(heard) else 0
+    apply(network.review, state.inputs, state)
+    rectify(state.outputs, state.inputs, REVIEW)
+    apply(network.verdict, state.inputs, state)
+    copy(state.outputs, verdict, len(verdict))

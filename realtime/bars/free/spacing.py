@@ -9,9 +9,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.bars.free.network import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS, Vector
+from realtime.bars.free.network import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS
 from spellers.jit import jitable, kernel
 
+Vector = NDArray[np.float32]
 Floats = NDArray[np.float64]
 
 CHORDS = 96

@@ -1,8 +1,8 @@
 """The network of `realtime.bars.free.network` in PyTorch, and its training."""
 
-import numpy as np
+from pathlib import Path
+
 import torch
-from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 from tqdm import trange
@@ -10,6 +10,7 @@ from tqdm import trange
 from fitting.bars.examples import REST, Examples
 from realtime.bars.free.cues import CUES
 from realtime.bars.free.network import HINDSIGHT, INTAKE, LENGTHS, MEMORY, REVIEW, SUMMARY
+from spellers.network import write_weights
 
 STREAMS, STEPS = 48, 64
 LEARNING_RATE = 6e-3
@@ -40,8 +41,8 @@ class Model(nn.Module):  # type: ignore[misc]
         ]
         return self.verdict(self.review(torch.cat(seen, -1)).relu()), after
 
-    def layers(self) -> dict[str, NDArray[np.float16]]:
-        """The weights as the daemon loads them."""
+    def save(self, path: Path) -> None:
+        """Write the weights as the daemon loads them."""
         lstm = self.memory
         pairs = {
             name: (layer.weight, layer.bias)
@@ -52,10 +53,11 @@ class Model(nn.Module):  # type: ignore[misc]
             torch.cat([lstm.weight_ih_l0, lstm.weight_hh_l0], 1),
             lstm.bias_ih_l0 + lstm.bias_hh_l0,
         )
-        return {
-            name: torch.cat([weight.T, bias[None]]).detach().contiguous().half().numpy()
+        layers = {
+            name: (weight.detach().numpy().T, bias.detach().numpy())
             for name, (weight, bias) in pairs.items()
         }
+        write_weights(path, layers)
 
 
 def train(examples: Examples, updates: int, seed: int) -> Model:
