@@ -1,5 +1,7 @@
 """Settings, themes, sizes and the overlay."""
 
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect
 
@@ -30,6 +32,16 @@ def test_settings_are_remembered_and_the_url_comes_first(display, daemon, client
     display.shows("B2")
     display.page.goto(daemon.url)
     expect(display("html")).to_have_attribute("data-theme", "dark")
+
+
+def test_settings_that_version_0_1_0_remembered_still_hold(visit, daemon, client):
+    stored = Path(__file__).with_name("released-settings.txt").read_text(encoding="utf-8")
+    display = visit(daemon.url, script=f"localStorage.midispell = '{stored}'")
+    press(client, "B3")
+    display.shows("H2")
+    expect(display("html")).to_have_attribute("data-theme", "dark")
+    expect(display("input[name=staff][value=bass]")).to_be_checked()
+    assert visible_panels(display) == ["names", "staff"]
 
 
 def test_the_theme_follows_the_system(display):
