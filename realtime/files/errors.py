@@ -7,6 +7,8 @@ import stat
 import sys
 from collections.abc import Iterator
 
+from realtime.console import printable
+
 ON_WINDOWS = sys.platform == "win32"
 _LONGEST_QUOTE = 40
 
@@ -52,11 +54,6 @@ def piping(output: int) -> Iterator[None]:
         if is_pipe and error.errno == errno.EINVAL and error.filename is None:
             raise BrokenPipeError from error
         raise
-
-
-def printable(text: str) -> str:
-    """Escape what would break the line or steer a terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def quoted(text: str) -> str:

@@ -10,12 +10,12 @@ import threading
 from collections.abc import Container, Iterator
 from time import perf_counter
 
+from realtime.midi.spec import CONTROL, END_OF_SYSEX, REAL_TIME, SYSEX
 from realtime.ports import sequencer
 from realtime.ports.inputs import Receiver
 from realtime.ports.releases import release_of
 from realtime.ports.sequencer import ANNOUNCER, THROUGH_CLIENT, Address, Event, Sequencer
 from realtime.ports.system import deleted_on_error
-from realtime.wire import CONTROL, END_OF_SYSEX, REAL_TIME, SYSEX
 
 LONGEST_SYSEX = 2**20  # Bytes. The rest of a longer one is dropped.
 

@@ -1,7 +1,7 @@
 """Knowing what a sender holds down, so that it can be lifted when the sender cannot."""
 
+from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON
 from realtime.ports.echoes import is_key_down
-from realtime.wire import CONTROL, NOTE_OFF, NOTE_ON
 
 HOLDING_PEDALS = (64, 66)  # Sustain and sostenuto.
 

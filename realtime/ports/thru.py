@@ -5,11 +5,12 @@ import threading
 from collections import defaultdict
 from collections.abc import Sequence
 
+from realtime.midi.spec import SYSEX
+from realtime.midi.wire import is_message
 from realtime.ports.echoes import Echoes, is_key_down
 from realtime.ports.inputs import Client, OnMessage
 from realtime.ports.library import rtmidi
 from realtime.ports.releases import release_of
-from realtime.wire import SYSEX, is_message
 
 BYTES_BESIDE_A_MESSAGE = 4  # In RtMidi's buffer for JACK.
 USABLE_BUFFER = 0.75  # The rest is kept for releases.

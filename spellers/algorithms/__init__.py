@@ -30,7 +30,7 @@ def analyse(
     Raises ValueError for an unknown algorithm, key, lean or parameter, or a value out of range.
     """
     from spellers.algorithms.parameters import check_choice, check_names
-    from spellers.algorithms.sides import lean_whole
+    from spellers.algorithms.placement import lean_whole
     from spellers.choices import direction_of
     from spellers.keys import KEYS, NO_KEY, Key, number_of
     from spellers.piece import Spelling

@@ -17,7 +17,9 @@ from spellers.live.layout import (
     SURVEY,
 )
 from spellers.live.memory import RING, Note, State, fill, note_of, scale, twin_index
-from spellers.live.network import (
+from spellers.live.shown_keys import weigh_keys
+from spellers.live.sides import choose_sides
+from spellers.network import (
     ONE,
     Floats,
     Network,
@@ -28,8 +30,6 @@ from spellers.live.network import (
     softmax,
     tanh,
 )
-from spellers.live.shown_keys import weigh_keys
-from spellers.live.sides import choose_sides
 from spellers.pitch import FLATTEST, SHARPEST, TWIN, place_from
 from spellers.scales import SCALE_COUNT
 

@@ -8,8 +8,8 @@ player minds a change of side more than an unusual choice.
 from spellers.jit import jitable
 from spellers.keys import NO_KEY, leaned, signature_of
 from spellers.live.memory import State, scale
-from spellers.live.network import sigmoid
 from spellers.live.rules import GLOBAL_DECAY, is_in_minor
+from spellers.network import sigmoid
 from spellers.pitch import TWIN
 
 # The whole piece pulls. The last phrase alone would follow each modulation round the circle.

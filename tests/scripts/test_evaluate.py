@@ -10,7 +10,7 @@ import pytest
 import evaluate
 from corpus import UNKNOWN, read_pieces
 from evaluation.lessons import drills, jazz
-from evaluation.playing import Audience, Heard, keystrokes
+from evaluation.listening import Audience, Heard, keystrokes
 from evaluation.scoring import Accuracy, KeyAccuracy
 from spellers.keys import number_of
 from spellers.pitch import Pitch

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from corpus import read_pieces
-from evaluation.playing import Audience
+from evaluation.listening import Audience
 from evaluation.scoring import Accuracy
 from realtime import Engine
 

@@ -9,10 +9,10 @@ from corpus import UNKNOWN, LabelledPiece
 from evaluation.lessons.drills import SIGNED_KINDS, Drill, drill_after
 from evaluation.lessons.jazz import Blues, Vamp
 from evaluation.lessons.notes import strokes
-from evaluation.playing import keystrokes, place_in
-from realtime.engine import Engine
-from realtime.events import Event
-from realtime.note import Fields
+from evaluation.listening import keystrokes, place_in
+from realtime.engine.engine import Engine
+from realtime.engine.events import Event
+from realtime.notation.note import Fields
 from spellers.keys import MOST_ACCIDENTALS, Key
 from spellers.pitch import TWIN, name_of, place_of
 

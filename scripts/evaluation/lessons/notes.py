@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from realtime.wire import NOTE_ON
+from realtime.midi.spec import NOTE_ON
 from spellers.pitch import Pitch, pitch_class
 
 SPREAD_MS = 8.0  # Between the keys of a chord.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from corpus import UNKNOWN, LabelledPiece
 from fitting.exercises import blues, drills, jazz, lone_chords, modes, progressions, scales, tunes
 from fitting.exercises.passage import Passage
-from fitting.exercises.playing import Manner, Press, any_manner, perform
+from fitting.exercises.presses import Manner, Press, any_manner, perform
 from spellers.pitch import TWIN
 
 Kind = Callable[[random.Random, bool], Passage]

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from realtime import cli
-from realtime.files import batch, errors
+from realtime.cli import batch
+from realtime.files import errors
 
 TABLE = "onset_ms,midi\n0,60\n"
 

@@ -12,7 +12,7 @@ import mido
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from realtime.routes import default_adapter
+from realtime.server.routes import default_adapter
 from tests.support.daemon import PATIENCE_S, reset_connection, wait_until
 from tests.systems.windows import wine
 
@@ -24,7 +24,7 @@ HOST = b"Host: localhost\r\n\r\n"
 def test_ctrl_c_ends_a_first_start_and_its_compiler(serve, tmp_path):
     with serve(env={"NUMBA_CACHE_DIR": f"Z:{tmp_path}"}, wait=False) as daemon:
         daemon.wait_for_log("compiling", wine.COMMAND_S)
-        wait_until(lambda: daemon.processes("realtime.compiling"), wine.COMMAND_S)
+        wait_until(lambda: daemon.processes("realtime.cli.compiling"), wine.COMMAND_S)
         assert daemon.stop() == 0
     assert daemon.output == ""
     assert not list(tmp_path.rglob("*.nbc"))
@@ -37,7 +37,7 @@ def test_a_cold_start_with_scipy_compiles_in_another_process(serve):
         for cache in list((packages / package).rglob("__pycache__")):
             shutil.rmtree(cache)
     with serve(wait=False) as daemon:
-        wait_until(lambda: daemon.processes("realtime.compiling"), wine.COMMAND_S)
+        wait_until(lambda: daemon.processes("realtime.cli.compiling"), wine.COMMAND_S)
         daemon.wait_for_compiler()
         assert list((packages / "spellers").rglob("*.nbc"))
         daemon.wait_for_url()
@@ -86,7 +86,7 @@ def test_it_outlives_resets_and_a_crowd_and_hears_ctrl_c_while_idle(serve):
 
 
 def test_it_finds_the_default_route(tmp_path):
-    code = "from realtime.routes import default_adapter; print(default_adapter())"
+    code = "from realtime.server.routes import default_adapter; print(default_adapter())"
     assert wine.python(code, cwd=tmp_path) == f"{default_adapter()}\n"
 
 

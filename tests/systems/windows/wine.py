@@ -56,7 +56,7 @@ class Daemon(daemon.Daemon):
         return found
 
     def wait_for_compiler(self):
-        for process in self.processes("realtime.compiling"):
+        for process in self.processes("realtime.cli.compiling"):
             daemon.wait_until(lambda process=process: daemon.has_ended(process), COMMAND_S)
 
     def wait_for_url(self):
