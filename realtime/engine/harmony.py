@@ -17,7 +17,7 @@ LATE_PEDAL_MS = 180.0
 LONGEST_WAIT_MS = 300.0
 # A chord that is struck over the pedalled one before may take this long to come clear.
 CLEARING_MS = 450.0
-TOGETHER_MS = 2 * STILL_MS
+ONE_STRIKE_MS = 2 * STILL_MS  # A note older than this sounds on from before the newest chord.
 
 # What a blur of two chords does not make by chance.
 _PLAIN = frozenset(["major", "minor", "dominant seventh", "minor seventh", "diminished seventh"])
@@ -38,8 +38,8 @@ class Harmony:
         self._changed = -math.inf  # When a chord was struck over a pedalled one.
         self._analysis = Analysis()
 
-    def stir(self, t: float, sounding: Collection[Note], struck: bool = False) -> None:
-        """Something has changed that the chord depends on."""
+    def schedule(self, t: float, sounding: Collection[Note], struck: bool = False) -> None:
+        """Plan the next review, since something has changed that the chord depends on."""
         self._analysis.listen(t, bool(sounding))
         if len(sounding) < 2 and self.chord is NO_CHORD:
             self.deadline = self._latest = math.inf
@@ -47,7 +47,7 @@ class Harmony:
         if self._latest == math.inf:
             self._due, self._latest = t, t + LONGEST_WAIT_MS
         wait = STILL_MS
-        if struck and t - (oldest := next(iter(sounding))).onset > TOGETHER_MS:
+        if struck and t - (oldest := next(iter(sounding))).onset > ONE_STRIKE_MS:
             wait = LATE_PEDAL_MS if oldest.sustained else LEGATO_MS
             if self._changed == -math.inf and self.chord["roman"] and _is_change(t, sounding):
                 self._changed = t
@@ -85,13 +85,15 @@ class Harmony:
         """Whether what is left of the last chord makes an odd one of the new notes, or none."""
         if chord and chord.quality in _PLAIN:
             return False
-        new = {note.pitch.midi % 12 for note in notes if note.onset >= self._changed - TOGETHER_MS}
+        new = {
+            note.pitch.midi % 12 for note in notes if note.onset >= self._changed - ONE_STRIKE_MS
+        }
         return bool(new) and any(note.pitch.midi % 12 not in new for note in notes)
 
 
 def _is_change(t: float, sounding: Collection[Note]) -> bool:
     """Whether two keys have just been struck together while the pedal holds others."""
-    struck = sum(t - note.onset <= TOGETHER_MS for note in sounding)
+    struck = sum(t - note.onset <= ONE_STRIKE_MS for note in sounding)
     return struck > 1 and any(note.sustained for note in sounding)
 
 

@@ -41,7 +41,7 @@ class Music:
         self._next_id += 1
         note = Note(note_id, pitch, velocity, channel, port, self.now)
         self._sounding[note_id] = self._unsettled[note_id] = note
-        self._harmony.stir(self.now, self._sounding.values(), struck=True)
+        self._harmony.schedule(self.now, self._sounding.values(), struck=True)
         self._bars.note_on(note)
         return note
 
@@ -50,7 +50,7 @@ class Music:
         note.sustained = True
         self._feed.add("sustained", {"id": note.id})
         self.speller.note_off(note.id, self.now, sustained=True)
-        self._harmony.stir(self.now, self._sounding.values())
+        self._harmony.schedule(self.now, self._sounding.values())
         self._bars.key_up(note, self.now)
 
     def end(self, note: Note) -> None:
@@ -59,7 +59,7 @@ class Music:
         del self._sounding[note.id]
         self._feed.add("note_off", {"id": note.id})
         self.speller.note_off(note.id, self.now)
-        self._harmony.stir(self.now, self._sounding.values())
+        self._harmony.schedule(self.now, self._sounding.values())
         if not note.sustained:
             self._bars.key_up(note, self.now)
 
@@ -145,7 +145,7 @@ class Music:
         for note_id, pitch in self.speller.respelled():
             self._unsettled[note_id].pitch = pitch
             self._feed.add("respell", {"id": note_id, **spelling(pitch)})
-            self._harmony.stir(self.now, self._sounding.values())
+            self._harmony.schedule(self.now, self._sounding.values())
         settled = self.speller.settled
         if settled > self._settled:
             for note_id in range(self._settled + 1, settled + 1):
@@ -158,7 +158,7 @@ class Music:
         if keys != self._keys:
             self._keys, self._key_fields = keys, _key_fields(self.speller)
             self._feed.add("key", self._key_fields)
-            self._harmony.stir(self.now, self._sounding.values())
+            self._harmony.schedule(self.now, self._sounding.values())
 
 
 def _keys_of(speller: LiveSpeller) -> tuple[object, ...]:

@@ -136,5 +136,5 @@ class AlsaInput:
         """A source that is wired to a relay is heard there. The next scan closes this input."""
         self._wires = wires
         self._is_relayed = any(one == self._source and to in self._relays for one, to in wires)
-        if self._is_relayed:
+        if self._is_relayed and self._source is not None:
             self._release({self._source})

@@ -11,6 +11,7 @@ from evaluation.barlines import Matches
 from evaluation.listening import UNSEEN_MS, Audience
 from evaluation.scoring import Accuracy, KeyAccuracy, per_cent
 from realtime.engine.engine import Engine
+from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS
 from spellers.keys import KEYS, Key, sane_signature
 
 Figures = dict[str, Any]
@@ -20,8 +21,8 @@ Figures = dict[str, Any]
 class Settings:
     """How the pieces are played."""
 
-    lookahead: int = 16
-    lookahead_ms: float = 4000.0
+    lookahead: int = LOOKAHEAD
+    lookahead_ms: float = LOOKAHEAD_MS
     rules_only: bool = False
     stream: bool = False
     fix_key: bool = False

@@ -62,9 +62,9 @@ def losses(model: Model, batch: Batch, answers: Answers) -> dict[str, Tensor]:
 
 
 def total(batch: Batch, found: dict[str, Tensor]) -> Tensor:
-    youth = torch.from_numpy(batch.setting.view(SETTING)["youth"][..., 0, 0].copy())
+    earliness = torch.from_numpy(batch.setting.view(SETTING)["earliness"][..., 0, 0].copy())
     by_note = sum(weight * found[name] for name, weight in WEIGHTS.items())
-    return (by_note * (1 + OPENING_WEIGHT * youth**2)).mean()
+    return (by_note * (1 + OPENING_WEIGHT * earliness**2)).mean()
 
 
 def written_centres(sides: Tensor, centres: Tensor, fifths: Tensor) -> Tensor:

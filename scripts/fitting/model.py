@@ -71,13 +71,13 @@ class Model(nn.Module):  # type: ignore[misc]
         lanes = torch.arange(fifths.shape[1])
         memory = _turned(memories[-1], lanes, -fifths[-1]).detach()
         memories = self._drop(memories.to(summaries.dtype))
-        impressions = layer["impression"](torch.cat([summaries, memories], -1))
+        encodings = layer["encoding"](torch.cat([summaries, memories], -1))
         later = torch.from_numpy(batch.reviewed_at)
         recalled = _turned(memories, later * len(lanes) + lanes, fifths - fifths.gather(0, later))
         since = torch.from_numpy(batch.since).to(summaries.dtype)
         hindsight = layer["hindsight"](torch.cat([since, recalled], -1))
         sides = layer["side"](self._drop(layer["survey"](torch.from_numpy(batch.setting)).relu()))
-        first, reviewed = self._judge(impressions), self._judge(impressions + hindsight)
+        first, reviewed = self._judge(encodings), self._judge(encodings + hindsight)
         sides = torch.lerp(sides.float(), self.usual_sides, part(first, "apart").sigmoid())
         return Answers(first, reviewed, sides, memory)
 
@@ -99,8 +99,8 @@ class Model(nn.Module):  # type: ignore[misc]
         """Dropout, with one mask for all the steps of a lane."""
         return values * nn.functional.dropout(torch.ones_like(values[0]), DROPOUT, self.training)
 
-    def _judge(self, impressions: Tensor) -> Tensor:
-        return self.layer["verdict"](self.layer["judgement"](impressions.relu()).relu()).float()
+    def _judge(self, encodings: Tensor) -> Tensor:
+        return self.layer["verdict"](self.layer["judgement"](encodings.relu()).relu()).float()
 
     def shares(self, verdicts: Tensor, flats: Tensor, places: Tensor) -> Tensor:
         """For each centre, the probability of a name, given the flatter of its two names there."""

@@ -43,8 +43,8 @@ def count_note(state: State) -> None:
     fifth = fifths_between(0, note.midi)
     for row in (RECENT, PHRASE, PIECE):
         state.counts[row, fifth] += 1
-    earliness = youth(state, _OPENING_NOTES)
-    state.counts[OPENING, fifth] += earliness * earliness * earliness
+    early = earliness(state, _OPENING_NOTES)
+    state.counts[OPENING, fifth] += early * early * early
     fill(state.held, 0.0)
     state.bass = note.midi
     for other_id in range(state.first_sounding, state.newest + 1):
@@ -64,7 +64,10 @@ def describe_key_down(state: State) -> None:
     for row in range(COUNT_ROWS):
         for fifth in range(12):
             heard.counts[row, fifth] = state.scratch.setting.counts[row, (own_fifth + fifth) % 12]
-    heard.youth[0], heard.youth[1] = state.scratch.setting.youth[0], state.scratch.setting.youth[1]
+    heard.earliness[0], heard.earliness[1] = (
+        state.scratch.setting.earliness[0],
+        state.scratch.setting.earliness[1],
+    )
     heard.pitch_class[own_fifth] = 1
     _describe_sounding(state, note)
     _describe_neighbours(state, state.newest, -1, heard.neighbours)
@@ -113,7 +116,7 @@ def _describe_setting(state: State) -> None:
             total += state.counts[row, fifth]
         for fifth in range(12):
             setting.counts[row, fifth] = state.counts[row, fifth] * (4 / total)
-    setting.youth[0], setting.youth[1] = youth(state, 4.0), youth(state, 64.0)
+    setting.earliness[0], setting.earliness[1] = earliness(state, 4.0), earliness(state, 64.0)
     setting.global_key[state.global_key] = 1
     if state.fixed_key != NO_KEY:
         setting.fixed_signature[signature_of(state.fixed_key) + MOST_ACCIDENTALS] = 1
@@ -181,11 +184,11 @@ def _mark_key(marks: NDArray[np.float32], key: int, own_fifth: int) -> None:
 def _mark_outvoted(marks: NDArray[np.float32], note: Note, key: int) -> None:
     """PS13b's name follows from its key; mark whether PS13's is flatter or sharper."""
     in_key = chromatic_place(tonic_of(key), note.midi)
-    marks[0], marks[1] = note.ruled < in_key, note.ruled > in_key
+    marks[0], marks[1] = note.rules_place < in_key, note.rules_place > in_key
 
 
 @jitable
-def youth(state: State, notes: float) -> float:
+def earliness(state: State, notes: float) -> float:
     """1 with no context, a half after so many notes."""
     return float(notes / (notes + state.context_size - 1))
 

@@ -9,8 +9,8 @@ from spellers.jit import jitable
 from spellers.live.features import describe_key_down, describe_since, fifths_between
 from spellers.live.layout import (
     CHANNELS,
+    ENCODING,
     FLATTEST_DEGREE,
-    IMPRESSION,
     JUDGEMENT,
     MEMORY,
     SUMMARY,
@@ -42,8 +42,8 @@ def believe_network(state: State, network: Network) -> None:
     scratch, note = state.scratch, note_of(state, state.newest)
     describe_key_down(state)
     _remember(state, network, note)
-    apply(network.impression, scratch.inputs, scratch)
-    copy(scratch.outputs, state.impressions[state.newest % RING], IMPRESSION)
+    apply(network.encoding, scratch.inputs, scratch)
+    copy(scratch.outputs, state.encodings[state.newest % RING], ENCODING)
     _judge(state, network)
     _survey(state, network)
     _believe_keys(state, note)
@@ -54,15 +54,15 @@ def believe_network(state: State, network: Network) -> None:
 
 @jitable
 def review_by_network(state: State, network: Network, note_id: int) -> None:
-    """Set an earlier note's beliefs from its first impression and all that has come since."""
+    """Set an earlier note's beliefs from its encoding at key-down and all that has come since."""
     scratch, note = state.scratch, note_of(state, note_id)
     describe_since(state, note_id)
     since = scratch.since.vector
     copy(since, scratch.inputs, len(since))
     _recall(state, note, scratch.inputs[len(since) :])
     apply(network.hindsight, scratch.inputs, scratch)
-    for index in range(IMPRESSION):
-        scratch.outputs[index] += state.impressions[note_id % RING, index]
+    for index in range(ENCODING):
+        scratch.outputs[index] += state.encodings[note_id % RING, index]
     _judge(state, network)
     _believe_name(state, network, note)
 
@@ -96,9 +96,9 @@ def _recall(state: State, note: Note, target: Floats) -> None:
 
 @jitable
 def _judge(state: State, network: Network) -> None:
-    """From an impression in `scratch.outputs` to `scratch.verdict`."""
+    """From an encoding in `scratch.outputs` to `scratch.verdict`."""
     scratch = state.scratch
-    rectify(scratch.outputs, scratch.inputs, IMPRESSION)
+    rectify(scratch.outputs, scratch.inputs, ENCODING)
     apply(network.judgement, scratch.inputs, scratch)
     rectify(scratch.outputs, scratch.inputs, JUDGEMENT)
     apply(network.verdict, scratch.inputs, scratch)

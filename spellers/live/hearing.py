@@ -13,7 +13,8 @@ from spellers.live.memory import C_MAJOR, RING, State, note_of, scale
 from spellers.live.rules import cut_bar, follow_keys, name_by_rules
 from spellers.scales import SCALE_COUNT
 
-# Notes are struck together if each follows the last closely and the whole is short.
+# Notes are struck together if each follows the last closely and the whole is short. The gap
+# is narrow, since the notes of a fast run must not be made to agree as a chord.
 CHORD_GAP_MS = 35.0
 CHORD_SPREAD_MS = 150.0
 

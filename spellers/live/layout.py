@@ -15,7 +15,7 @@ from spellers.scales import SCALE_COUNT
 CHANNELS = 16  # Of memory, for each of the twelve pitch classes.
 MEMORY = 12 * CHANNELS
 SUMMARY = 96
-IMPRESSION = 128
+ENCODING = 128
 JUDGEMENT = 96
 SURVEY = 48
 
@@ -55,7 +55,7 @@ HEARD = _vector(
     neighbours=(2, 2 * REACH + 1),
     gap=GAP_STEPS,
     position=4,
-    youth=2,
+    earliness=2,
     local_key=(2, 12),
     global_key=(2, 12),
     fixed_key=(2, 12),
@@ -79,7 +79,7 @@ SINCE = _vector(
 # What decides between sharps and flats. Its arrays of twelve start at C.
 SETTING = _vector(
     counts=(COUNT_ROWS, 12),
-    youth=2,
+    earliness=2,
     global_key=KEY_COUNT,
     fixed_signature=SIGNATURE_COUNT,
 )
@@ -99,9 +99,9 @@ VERDICT = _vector(
 LAYERS = {
     "summary": (size_of(HEARD), SUMMARY),
     "update": (SUMMARY + MEMORY, 2 * MEMORY),
-    "impression": (SUMMARY + MEMORY, IMPRESSION),
-    "hindsight": (size_of(SINCE) + MEMORY, IMPRESSION),
-    "judgement": (IMPRESSION, JUDGEMENT),
+    "encoding": (SUMMARY + MEMORY, ENCODING),
+    "hindsight": (size_of(SINCE) + MEMORY, ENCODING),
+    "judgement": (ENCODING, JUDGEMENT),
     "verdict": (JUDGEMENT, size_of(VERDICT)),
     "survey": (size_of(SETTING), SURVEY),
     "side": (SURVEY, 12),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD
 from spellers.jit import jitable
 from spellers.keys import KEY_COUNT, NO_KEY, is_minor, key_number
-from spellers.live.layout import COUNT_ROWS, IMPRESSION, MEMORY, SCRATCH, record
+from spellers.live.layout import COUNT_ROWS, ENCODING, MEMORY, SCRATCH, record
 from spellers.pitch import FLATTEST, TWIN, place_from
 from spellers.scales import SCALE_COUNT
 
@@ -60,7 +60,7 @@ NOTE = record(
     chord="i8",  # Notes struck together share a number.
     belief=("f4", TWINS),  # The weight of each name, flattest first.
     midi="i2",
-    ruled="i2",  # The name that the rules give.
+    rules_place="i2",  # The name that the rules give.
     place="i2",  # The name in force.
     announced="i2",  # The name that the caller knows.
     changes="i2",
@@ -108,7 +108,7 @@ STATE = record(
     held=("f4", 12),
     bass="i8",
     memory=("f4", MEMORY),
-    impressions=("f4", (RING, IMPRESSION)),
+    encodings=("f4", (RING, ENCODING)),
     signatures=("i8", 12),  # The side of the circle on which each signature would be written.
     last_centred=("i8", 12),  # The last note that was spelled around each.
     pulls=("f4", 2 * TWIN),

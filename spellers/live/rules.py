@@ -120,11 +120,11 @@ def _local_key(state: State) -> int:
 
 @jitable
 def name_by_rules(state: State, note_id: int) -> None:
-    """Set a note's `belief` and its `ruled` name, from all the notes heard so far."""
+    """Set a note's `belief` and its `rules_place`, from all the notes heard so far."""
     note = note_of(state, note_id)
     _vote(state, note_id)
     _lead_voice(state, note_id)
-    note.ruled = most_believed(note)
+    note.rules_place = most_believed(note)
     _shun_remote_names(state, note)
 
 
@@ -154,11 +154,11 @@ def _lead_voice(state: State, note_id: int) -> None:
         return
     earlier = note_of(state, voice_neighbour(state, note_id, -1))
     arrival = note.midi - earlier.midi
-    passing = stepwise_place(earlier.ruled, NO_PLACE, later.ruled, arrival, departure)
+    passing = stepwise_place(earlier.rules_place, NO_PLACE, later.rules_place, arrival, departure)
     if passing != NO_PLACE:
         note.belief[twin_index(passing)] += PASSING_SHARE
     if abs(departure) == 1:
-        note.belief[twin_index(writable(later.ruled - second(departure)))] += RESOLUTION_SHARE
+        note.belief[twin_index(writable(later.rules_place - second(departure)))] += RESOLUTION_SHARE
 
 
 @jitable

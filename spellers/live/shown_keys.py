@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from spellers.jit import jitable
 from spellers.keys import NO_KEY, is_minor, key_number, sane_signature, signature_of
-from spellers.live.features import BASS_TIME, PHRASE, youth
+from spellers.live.features import BASS_TIME, PHRASE, earliness
 from spellers.live.memory import NO_PLACE, State, fill, scale
 from spellers.pitch import TWIN
 from spellers.scales import PLAIN_SCALES, SCALE_COUNT
@@ -34,7 +34,7 @@ def believe_rules(state: State) -> None:
         fill(state.key_belief[mode], 0.0)
     minor = _tonic_weight(state, state.centre + 3) > _tonic_weight(state, state.centre)
     state.key_belief[int(minor), state.centre % 12] = 1
-    state.lasting = 1 - youth(state, _RULES_OPENING_NOTES)
+    state.lasting = 1 - earliness(state, _RULES_OPENING_NOTES)
     weigh_keys(state)
 
 

@@ -13,7 +13,7 @@ from spellers.live.agreement import (
     rename,
     span,
 )
-from spellers.live.features import youth
+from spellers.live.features import earliness
 from spellers.live.fitted import believe_network, review_by_network
 from spellers.live.hearing import hear_key_down
 from spellers.live.memory import (
@@ -168,4 +168,4 @@ def _favour_fixed_key(state: State, note: Note) -> None:
     place = place_from(signature - 1, note.midi)
     is_leading_tone = is_minor(state.fixed_key) and place == tonic_of(state.fixed_key) + 5
     if place <= signature + 5 or is_leading_tone:
-        note.belief[twin_index(place)] += youth(state, _FIXED_KEY_NOTES)
+        note.belief[twin_index(place)] += earliness(state, _FIXED_KEY_NOTES)

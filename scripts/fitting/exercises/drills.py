@@ -4,7 +4,7 @@ import random
 
 from fitting.exercises import jazz, lone_chords, progressions, scales
 from fitting.exercises.harmony import chord, close_position, options
-from fitting.exercises.passage import CHORDAL, MIDDLE_C, RUNNING, Passage, rung
+from fitting.exercises.passage import CHORDAL, MIDDLE_C, RUNNING, Kind, Passage, rung
 from fitting.exercises.tonics import MAJOR_ROOTS, Tonality, major_or_minor
 
 MAJOR_TWO_FIVES = options(
@@ -74,7 +74,7 @@ def qualities(rng: random.Random, _minor: bool) -> Passage:
 
 
 # Each takes whether the key is minor.
-DRILLS = {
+DRILLS: dict[Kind, float] = {
     scales.scale: 10,
     scales.finger_exercise: 4,
     broken_thirds: 3,

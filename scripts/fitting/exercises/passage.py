@@ -1,6 +1,7 @@
 """A passage as it would be written on C, with time counted in steps."""
 
-from collections.abc import Iterable, Sequence
+import random
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -92,3 +93,6 @@ class Passage:
         """Play tones one after another."""
         for tone in line:
             self.play([tone], steps, harmony)
+
+
+Kind = Callable[[random.Random, bool], Passage]  # It takes whether the key is minor.

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +10,9 @@ from numpy.typing import NDArray
 
 from corpus import UNKNOWN, LabelledPiece
 from fitting.exercises import blues, drills, jazz, lone_chords, modes, progressions, scales, tunes
-from fitting.exercises.passage import Passage
+from fitting.exercises.passage import Kind, Passage
 from fitting.exercises.presses import Manner, Press, any_manner, perform
 from spellers.pitch import TWIN
-
-Kind = Callable[[random.Random, bool], Passage]
 
 # Each takes whether the key is minor. Short kinds are drawn more often, as they add few notes.
 KINDS: dict[Kind, float] = {
