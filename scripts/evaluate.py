@@ -1,4 +1,4 @@
-"""Measure the engine's names, keys and bar lines on tables and drills. See docs/evaluation.md."""
+"""Measure the engine's names, keys and bar lines on tables and drills. See docs/accuracy.md."""
 
 import argparse
 import json

@@ -1,4 +1,4 @@
-"""Rebuild the fitted stage's weights from note tables. docs/fitted-stage.md has the method."""
+"""Rebuild the fitted stage's weights from note tables. docs/development.md has the method."""
 
 import argparse
 import importlib.util

@@ -1,4 +1,4 @@
-"""Time `spell()` against its peers, and on ten times the notes. See docs/algorithms.md."""
+"""Time `spell()` against its peers, and on ten times the notes. See docs/performance.md."""
 
 import argparse
 import functools
