@@ -25,34 +25,6 @@ NO_NOTE = 2**62  # Later than any id.
 TWINS = 3  # A MIDI key has at most three names.
 C_MAJOR = key_number(0, False)
 
-TUNE = np.array(
-    [
-        0.998,
-        0.3,
-        0.8,
-        1.5,
-        2.0,
-        3.0,
-        0.5,
-        1.2,
-        0.5,
-        0,
-        4,
-        100,
-        1,
-        0,
-        1,
-        0.5,
-        0.4,
-        0.2,
-        0,
-        0,
-        0,
-        0,
-        0,
-        0,
-    ]
-)
 NOTE = record(
     onset="f8",
     key_up="f8",  # Infinite while the key is down.
@@ -75,7 +47,6 @@ STATE = record(
     fixed_key="i8",
     lean="i8",
     by_passage="?",  # Whether the signature follows the local key.
-    tune=("f8", 24),
     preference=("i2", 12),  # By pitch class.
     # Notes, by id
     notes=(NOTE, RING),
@@ -144,7 +115,6 @@ def new_state(
     states["last_touch"] = -np.inf
     states["shown_home"] = states["shown_local"] = C_MAJOR if fixed_key == NO_KEY else fixed_key
     states["shown_scale"], states["heard"] = is_minor(fixed_key), fixed_key != NO_KEY
-    states["tune"] = TUNE
     return states
 
 

@@ -7,6 +7,7 @@ player minds a change of side more than an unusual choice.
 
 from spellers.jit import jitable
 from spellers.keys import NO_KEY, leaned, signature_of
+from spellers.live.features import earliness
 from spellers.live.memory import State, scale
 from spellers.live.rules import GLOBAL_DECAY, is_in_minor
 from spellers.network import sigmoid
@@ -16,6 +17,8 @@ from spellers.pitch import TWIN
 _STRENGTH = 4.0  # The full pull, as a logit.
 _HALF_STRENGTH_NOTES = 100.0
 _REACH = 4  # Fifths from a centre at which its pull ends.
+# An exercise is too short for that pull, so there the last note's centre holds its neighbours.
+_STAY, _STAY_REACH = 4.0, 2
 _NEAR_CHOSEN_KEY = 2
 _MOST_REMOTE = 9  # Further out, most names would carry a double sign.
 _NO_CHOICE = 99
@@ -25,17 +28,18 @@ _NO_CHOICE = 99
 def choose_sides(state: State, likeliest: int) -> None:
     """Set `state.signatures`, and `state.centre` to the likeliest of them."""
     apart = sigmoid(state.scratch.verdict.apart[0])
-    strength = state.tune[10] / (state.pulled_notes + state.tune[11])
+    strength = _STRENGTH / (state.pulled_notes + _HALF_STRENGTH_NOTES)
+    stay = _STAY * apart * state.memory_kept * (1 - earliness(state, 1.0))
     chosen = _chosen_signature(state)
     for sharp in range(12):
         if sharp != likeliest and state.last_centred[sharp] > state.settled:
             continue  # A passage that is over keeps its side until its names have settled.
         flat = sharp - TWIN
         pull = state.pulls[sharp + TWIN] - state.pulls[flat + TWIN]
-        leaning = state.scratch.sides[sharp]
-        leaning += strength * pull * (1 - state.tune[12] * apart)
-        if state.centre % 12 == sharp:
-            leaning += state.tune[13] if state.centre >= 0 else -state.tune[13]
+        nearer = _nearness(sharp, state.centre, _STAY_REACH) - _nearness(
+            flat, state.centre, _STAY_REACH
+        )
+        leaning = state.scratch.sides[sharp] + strength * pull + stay * nearer
         signature = sharp if leaning > 0 else flat
         twin = sharp + flat - signature
         if abs(signature) > _MOST_REMOTE or abs(twin - chosen) <= _NEAR_CHOSEN_KEY:
@@ -47,11 +51,16 @@ def choose_sides(state: State, likeliest: int) -> None:
 
 @jitable
 def _pull_towards(state: State, centre: int) -> None:
-    decay = GLOBAL_DECAY * (1 - state.tune[14] * (1 - state.lasting))
+    decay = GLOBAL_DECAY * state.lasting
     scale(state.pulls, decay)
     state.pulled_notes = state.pulled_notes * decay + 1
     for signature in range(max(-TWIN, centre - _REACH), min(TWIN, centre + _REACH)):
-        state.pulls[signature + TWIN] += 1 - abs(signature - centre) / _REACH
+        state.pulls[signature + TWIN] += _nearness(signature, centre, _REACH)
+
+
+@jitable
+def _nearness(signature: int, centre: int, reach: int) -> float:
+    return max(0.0, 1 - abs(signature - centre) / reach)
 
 
 @jitable
