@@ -1,4 +1,4 @@
-"""The two decorators that put code under numba."""
+"""What puts code under numba."""
 
 import contextlib
 from collections.abc import Callable
@@ -6,25 +6,35 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.core.imputils import impl_ret_borrowed
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 from spellers.jit_sources import sources_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Array = TypeVar("Array")
 
 # Called before each compilation, which takes seconds, so that a program can say why it waits.
 before_compiling: list[Callable[[], None]] = []
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS = dict(_OPTIONS)
+with contextlib.suppress(ImportError):
+    from spellers.jit_linking import IS_KNOWN_RELEASE, OneGoCompiler
+
+    if IS_KNOWN_RELEASE:
+        _KERNEL_OPTIONS["pipeline_class"] = OneGoCompiler
+
 
 def jitable(function: Function) -> Function:
     """Let kernels call a function. Called from Python, it stays plain Python."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function at its first call from Python, and keep the result on disk."""
     digest = sources_digest(Path(function.__code__.co_filename))
-    dispatcher = numba.njit(error_model="numpy")(function)
+    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
     try:
         from spellers.jit_cache import ForgivingCache
 
@@ -32,5 +42,20 @@ def kernel(function: Function) -> Function:
     except Exception:  # Ours builds on numba's internals, which any release may change.
         function.__qualname__ += f"_{digest[:12]}"  # numba's own names its files after this.
         with contextlib.suppress(RuntimeError):  # No folder is writable.
-            dispatcher = numba.njit(error_model="numpy", cache=True)(function)
+            dispatcher = numba.njit(**_KERNEL_OPTIONS, cache=True)(function)
     return cast(Function, dispatcher)
+
+
+def any_size(array: Array) -> Array:
+    """A record's array as a plain one. numba compiles a function again for each size it knows."""
+    return array
+
+
+@type_callable(any_size)  # type: ignore[untyped-decorator]
+def _type_of_any_size(context: Any) -> Callable[[Any], Any]:
+    return lambda array: numba.types.Array(array.dtype, array.ndim, array.layout)
+
+
+@lower_builtin(any_size, numba.types.Array)  # type: ignore[untyped-decorator]
+def _code_of_any_size(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return impl_ret_borrowed(context, builder, signature.return_type, arguments[0])

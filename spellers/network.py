@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from spellers.jit import jitable
+from spellers.jit import any_size, jitable
 
 Network: TypeAlias = Any
 Layer: TypeAlias = Any
@@ -88,24 +88,44 @@ def write_weights(
 @jitable
 def apply(layer: Layer, inputs: Floats, scratch: Scratch) -> None:
     """Put a layer's outputs in `scratch.outputs`. Inputs of zero, about half, cost nothing."""
-    weights, sums, rows, values = layer.weights, scratch.outputs, scratch.rows, scratch.values
+    _apply(
+        any_size(layer.weights),
+        any_size(layer.unit),
+        any_size(layer.bias),
+        any_size(inputs),
+        any_size(scratch.outputs),
+        any_size(scratch.rows),
+        any_size(scratch.values),
+    )
+
+
+@jitable
+def _apply(
+    weights: NDArray[np.int8],
+    unit: Floats,
+    bias: Floats,
+    inputs: Floats,
+    sums: Floats,
+    rows: NDArray[np.uint16],
+    values: Floats,
+) -> None:
     count = 0
     for row in range(weights.shape[0]):
         rows[count], values[count] = row, inputs[row]
         count += inputs[row] != 0
     for spare in range(count, count + _SPARE_ROWS):
         rows[spare], values[spare] = 0, 0
-    for output in range(len(layer.bias)):
+    for output in range(len(bias)):
         sums[output] = 0
     for at in range(0, count, 4):  # Four rows for each pass over the sums.
         a, b, c, d = rows[at], rows[at + 1], rows[at + 2], rows[at + 3]
         of_a, of_b, of_c, of_d = values[at], values[at + 1], values[at + 2], values[at + 3]
-        for output in range(len(layer.bias)):
+        for output in range(len(bias)):
             first = of_a * np.float32(weights[a, output]) + of_b * np.float32(weights[b, output])
             second = of_c * np.float32(weights[c, output]) + of_d * np.float32(weights[d, output])
             sums[output] += first + second
-    for output in range(len(layer.bias)):
-        sums[output] = sums[output] * layer.unit[output] + layer.bias[output]
+    for output in range(len(bias)):
+        sums[output] = sums[output] * unit[output] + bias[output]
 
 
 @jitable
