@@ -1,17 +1,22 @@
 """Note tables with their printed names, as the evaluation and the fitting read them."""
 
 import argparse
+import csv
+import lzma
 import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.files.errors import blaming
+from realtime.files.errors import FileError, blaming
 from realtime.files.table_reader import Table, read_table
+from realtime.notation.meter import Meter, parse_meter
+from realtime.notation.rhythm.timing import QUARTER
 from spellers.keys import RELATIVE_MINOR, Key, key_number, number_of, sane_signature
 from spellers.pitch import Pitch, place_of
 
@@ -31,6 +36,9 @@ class LabelledPiece:
     offsets: NDArray[np.float64]
     midi: NDArray[np.int64]
     places: NDArray[np.int64]
+    meters: NDArray[np.int64]  # For `meter_of`.
+    positions: NDArray[np.int64]  # In ticks, as are the values.
+    values: NDArray[np.int64]
     bars: NDArray[np.int64]
     staves: NDArray[np.int64]
     signatures: NDArray[np.int64]
@@ -66,6 +74,7 @@ def read_pieces(path: Path) -> Iterator[LabelledPiece]:
         table.require(~np.isnan(offsets), "offset_ms", "write the time of the key-up")
         midi = table.midi()
         places = _places(table, midi)
+        rhythm = _rhythm(table)
         bars, staves, signatures, velocities = (
             table.converted(heading, _whole_number, UNKNOWN)
             for heading in ("bar", "staff", "fifths", "velocity")
@@ -73,11 +82,58 @@ def read_pieces(path: Path) -> Iterator[LabelledPiece]:
         keys = table.converted("key", _key, UNKNOWN)
         pieces = table.pieces() if len(table) else {}
     del table  # Its text is most of the memory.
-    columns = midi, places, bars, staves, signatures, keys, velocities
+    columns = midi, places, *rhythm, bars, staves, signatures, keys, velocities
     for title, given in pieces.items():
         rows = given[np.argsort(onsets[given], kind="stable")]
         whole_numbers = (column[rows] for column in columns)
         yield LabelledPiece(title or path.name, onsets[rows], offsets[rows], *whole_numbers)
+
+
+def read_beats(
+    path: Path,
+) -> dict[str, tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]]:
+    """The time, meter and position of each beat, by title. Raises FileError."""
+    rows: dict[str, list[tuple[float, int, int]]] = {}
+    try:
+        with (lzma.open if path.suffix == ".xz" else open)(path, "rt", encoding="utf-8") as file:
+            for row in csv.DictReader(file, delimiter="\t", restval=""):
+                beat = float(row["time_ms"]), _meter(row["meter"]), _ticks(row["position"])
+                rows.setdefault(row["piece"], []).append(beat)
+    except KeyError as error:
+        raise FileError(str(path), f"it has no column {error}") from None
+    except (OSError, EOFError, ValueError, lzma.LZMAError) as error:
+        raise FileError(str(path), str(error)) from None
+    columns = {title: np.array(beats).T for title, beats in rows.items() if len(beats) > 1}
+    return {
+        title: (times, meters.astype(np.int64), positions.astype(np.int64))
+        for title, (times, meters, positions) in columns.items()
+    }
+
+
+def meter_of(number: int) -> Meter:
+    """A meter from its number in a column."""
+    return divmod(number, 100)
+
+
+def _meter(text: str) -> int:
+    """A meter that the engine does not allow is as good as unknown."""
+    try:
+        count, unit = parse_meter(text)
+    except ValueError:
+        return UNKNOWN
+    return 100 * count + unit
+
+
+def _ticks(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}(/[1-9][0-9]{0,8}|\.[0-9]{1,9})?", text):
+        raise ValueError("write a number of quarter notes, such as 3/2, or nothing")
+    return round(Fraction(text) * QUARTER)
+
+
+def _rhythm(table: Table) -> list[NDArray[np.int64]]:
+    meters = table.converted("meter", _meter, UNKNOWN)
+    ticks = (table.converted(heading, _ticks, UNKNOWN) for heading in ("position", "value"))
+    return [meters, *(np.where(meters == UNKNOWN, UNKNOWN, column) for column in ticks)]
 
 
 def _places(table: Table, midi: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -8,8 +8,8 @@ from operator import itemgetter
 from pathlib import Path
 
 from corpus import LabelledPiece, read_pieces
-from evaluation import algorithms, barlines
-from evaluation.report import Figures, Settings, as_text, bars_as_text, measure
+from evaluation import algorithms, barlines, rhythm
+from evaluation.report import Figures, Settings, as_text, bars_as_text, measure, rhythm_as_text
 from realtime.files.errors import FileError
 
 
@@ -36,6 +36,11 @@ def main() -> None:
         if args.algorithms or args.variants:
             comparison = algorithms.compare(pieces, args.variants)
             show({**title, "markdown": comparison}, itemgetter("markdown"))
+        elif args.rhythm:
+            try:
+                show({**title, "rhythm": rhythm.report(pieces, table)}, rhythm_as_text)
+            except FileError as error:
+                sys.exit(f"evaluate.py: {error}")
         elif args.bars:
             show({**title, "bars": barlines.report(pieces)}, bars_as_text)
         else:
@@ -64,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     either("--stream", action="store_true", help="one engine for all pieces, 10 s between them")
     either("--fix-key", action="store_true", help="fix each piece's opening key")
     either("--bars", action="store_true", help="bar lines of scores, given a player's timing")
+    either("--rhythm", action="store_true", help="the positions and values of the notes in bars")
     either("--algorithms", action="store_true", help="compare the algorithms of `spell`")
     either("--variants", action="store_true", help="the same, with their other settings")
     add("--errors", metavar="N", type=_count, default=5, help="list the N commonest errors (5)")

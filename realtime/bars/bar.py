@@ -1,20 +1,28 @@
 """One bar's notes, and the `barline` and `bar` messages made of them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
 from realtime.bars.grid import Source
 from realtime.notation.meter import Meter
 from realtime.notation.note import CHORD_MS, Fields, Note, key_fields, spelling
+from realtime.notation.rhythm.timing import Timing
 from realtime.notation.signs import SignsInForce
+from realtime.notation.written import WrittenBar, WrittenNote
 from spellers.keys import Key
 from spellers.pitch import Pitch
 
+_UNWRITTEN: Fields = {"voice": 1, "position": None, "value": None, "tied": False, "grace": False}
 
-@dataclass(slots=True)
+
+@dataclass(slots=True, eq=False)
 class PlayedBar:
-    """A bar that has not been sent. It has at least one note; `end` is set when it is over."""
+    """A bar that has not been sent. `end` is set when it is over.
+
+    One with no notes, which holds only ties or rests, has a `measure` but no other message.
+    """
 
     number: int
     start: float
@@ -22,6 +30,8 @@ class PlayedBar:
     meter: Meter | None
     notes: list[Note]
     end: float = 0.0
+    timing: Timing | None = None  # None where no beat is known.
+    runs_on: bool = False  # It ends at a line, so that its notes can be tied over.
 
     def heading(self) -> Fields:
         """The fields of its `barline`."""
@@ -33,18 +43,37 @@ class PlayedBar:
             "first": self.notes[0].id,
         }
 
-    def engraved(self, home: Key, local: Key) -> Fields:
-        """The fields of its `bar`."""
+    def engraved(
+        self, home: Key, local: Key, written: WrittenBar | None, chords: list[Fields]
+    ) -> Fields:
+        """The fields of its `bar`. The last notes of `written` are its own, in their order."""
+        divisions = written.divisions if written else None
+        rhythms = [_UNWRITTEN] * len(self.notes)
+        if written and divisions:
+            rhythms = [_rhythm(note) for note in written.notes[-len(self.notes) :]]
         return {
             **self.heading(),
             "end": round(self.end, 3),
             "home": key_fields(home),
             "local": key_fields(local),
-            "notes": _engraved_notes(self.notes, home.fifths),
+            "divisions": divisions,
+            "bpm": self.timing and round(self.timing.bpm, 1),
+            "chords": chords,
+            "notes": _engraved_notes(self.notes, rhythms, home.fifths),
         }
 
 
-def _engraved_notes(notes: list[Note], signature: int) -> list[Fields]:
+def _rhythm(note: WrittenNote) -> Fields:
+    return {
+        "voice": note.voice,
+        "position": note.position,
+        "value": note.value,
+        "tied": note.tied,
+        "grace": note.grace,
+    }
+
+
+def _engraved_notes(notes: list[Note], rhythms: Sequence[Fields], signature: int) -> list[Fields]:
     chords: list[list[Pitch]] = []
     last_onset = -math.inf
     for note in notes:
@@ -58,9 +87,14 @@ def _engraved_notes(notes: list[Note], signature: int) -> list[Fields]:
             "id": note.id,
             "midi": note.pitch.midi,
             **spelling(note.pitch),
+            "velocity": note.velocity,
+            "channel": note.channel,
             "onset": round(note.onset, 3),
             "duration": note.duration,
+            "held": note.held,
             "accidental": sign,
+            "staff": note.staff,
+            **rhythm,
         }
-        for note, sign in zip(notes, signs, strict=True)
+        for note, sign, rhythm in zip(notes, signs, rhythms, strict=True)
     ]

@@ -3,25 +3,33 @@
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+from realtime.bars import beats
 from realtime.bars.bar import PlayedBar
 from realtime.bars.free.finder import LONGEST_WAIT_MS, SILENCE_MS, Finder
 from realtime.bars.grid import MOST_EARLY_MS, Grid
+from realtime.bars.scribe import Notation, Scribe
 from realtime.bars.timekeeper import Timekeeper
 from realtime.notation.meter import Meter, checked_meter, checked_tempo
 from realtime.notation.note import CHORD_MS, Fields, Note
+from realtime.notation.rhythm.timing import LONGEST_TIE_MS, Timing
 from realtime.notation.tempo_map import TempoMap
+from realtime.notation.written import WrittenBar
 from spellers.keys import Key
 
 RECENT_BARS = 8
 FULL_BAR = 512  # A bar of this many notes is cut at the next chord, and at twice as many anyhow.
+MOST_RESTS = 4  # A silence of up to so many bars is written as rests.
+MOST_TIED = 64  # A key that is held through so many silent bars is stuck, and its tie ends.
+DOWNBEAT_MS = 70.0  # A last note near the line is judged this late, by whether another follows.
 
 
 class Bars:
-    """Holds the notes of unsent bars. `send` gets each `barline`, `bar`, `beat` and `tempo`.
+    """Holds the notes of unsent bars. `send` gets the messages of bars, beats and tempo.
 
     Call `advance` for each `deadline` up to a time before any other method with that time, and
-    `release` whenever a bar may have ended or a name settled.
+    `release` whenever a bar may have ended or a name settled. `scribe` has a deadline of its own.
     Raises ValueError for a bad tempo or meter.
     """
 
@@ -33,9 +41,11 @@ class Bars:
         free_bars: bool = False,
         lookahead_ms: float = 4000.0,
         lookahead: int = 16,
+        notation: Notation = None,
     ) -> None:
         self.deadline: float | None = None
         self.must_settle_through = -1  # A free bar is due, and waits for names up to this id.
+        self.scribe = Scribe(send, notation)
         self._send = send
         self._keeper = Timekeeper(*_checked(tempo, meter), free_bars)
         self._lookahead = lookahead, lookahead_ms
@@ -45,7 +55,9 @@ class Bars:
         self._open: PlayedBar | None = None
         self._over: deque[PlayedBar] = deque()
         self._sent: deque[Fields] = deque(maxlen=RECENT_BARS)
-        self._number = 0
+        self._number = self._sketched = self._silent_bars = 0
+        self._last_timing: Timing | None = None
+        self._began_early = False  # No key has gone down since the line of the open bar.
         self._last_end = self._last_onset = -math.inf
 
     @property
@@ -59,7 +71,10 @@ class Bars:
         return self._keeper.meter
 
     def starts_bar(self, t: float) -> bool:
-        """Whether a note at this time would open a bar of a grid."""
+        """Whether a note at this time would be the first after a line of a grid."""
+        return self._began_early or self._opens_bar(t)
+
+    def _opens_bar(self, t: float) -> bool:
         if self._grid is None:
             return self._keeper.awaits_first_note
         if self._open is None or self._index is None:
@@ -78,19 +93,28 @@ class Bars:
             self._keeper.onset(note.pitch.midi, t)
             if self._grid or self._keeper.awaits_first_note:
                 self._keep_time(t)
-        starts_bar, self._last_onset = self.starts_bar(t), t
-        if self._grid and starts_bar:
+        opens_bar, self._last_onset = self._opens_bar(t), t
+        if self._grid and opens_bar and self._open and self._index is not None:
+            self._cross_line(self._grid, self._open, self._index, note)
+            opens_bar = self._open is None or self._grid.bar_at(t) > self._index
+        self._began_early = False
+        if self._grid and opens_bar:
             self._open_on_grid(self._grid, note)
         elif self._open is None or len(self._open.notes) >= FULL_BAR * (1 + in_chord):
             self._open_here(note)
         else:
             self._open.notes.append(note)
+            if self._open.timing and self._grid and self._index is not None:
+                share = beats.share_of(self._grid, self._index, self._open.timing, t)
+                self._open.timing.shares.append(share)
+        self.scribe.hear(t)
         if self._grid is None:
             self._finder.note_on(note)
         self._catch_up(t)
 
     def key_up(self, note: Note, t: float) -> None:
         """A key came up, whether or not a pedal holds its note."""
+        note.released = t
         self._finder.key_up(note, t)
 
     def pedal_down(self) -> None:
@@ -127,6 +151,7 @@ class Bars:
         """End the open bar, and forget the playing so far."""
         self._stop_finding()
         self._break_off(t)
+        self.scribe.stop_waiting(t)
         self._keeper.restart()
         self._update(t)
 
@@ -137,9 +162,11 @@ class Bars:
 
     def release(self, settled_through: int, home: Key, local: Key, t: float) -> None:
         """Send the bars that are over and whose names have all settled."""
-        waiting = len(self._over)
+        waiting, self.scribe.keys = len(self._over), (home, local)
         while self._over and self._over[0].notes[-1].id <= settled_through:
-            self._sent.append(self._over.popleft().engraved(home, local))
+            if self.scribe.awaits_keys(self._over[0], t):
+                break
+            self._sent.append(self.scribe.finish(self._over.popleft(), t))
             self._send("bar", self._sent[-1])
         if len(self._over) < waiting:
             self._catch_up(t)
@@ -151,8 +178,18 @@ class Bars:
             "open_bars": [bar.heading() for bar in unsent],
             "open_notes": [note for bar in unsent for note in bar.notes],
             "bars": list(self._sent),
+            "measures": self.scribe.measures.recent,
             "tempo": self._keeper.announced,
         }
+
+    def unfinished(self, t: float) -> list[tuple[WrittenBar, float]]:
+        """The bars that are not final, written as if the playing stopped now."""
+        bar = self._open and replace(self._open, end=t)
+        if bar and bar.timing is None:
+            bar.timing = beats.free_timing(bar, self._last_timing)
+        elif bar is None and self._grid and self._index is not None:
+            bar = self._silent_bar(self._grid, self._index + 1)
+        return self.scribe.unfinished([bar] if bar else [], t)
 
     def _update(self, t: float) -> None:
         self._keep_time(t)
@@ -166,6 +203,9 @@ class Bars:
             self._stop_finding()
             if grid and self._open and _runs_on(self._open, grid, t):
                 self._index = grid.bar_at(t)
+                if self._open.timing is None:  # An upbeat that was played during the count.
+                    timing = beats.timing_on(grid, self._index, self._open.notes)
+                    self._open.timing = timing if timing.shares[0] > -0.05 else None
             else:
                 self._break_off(t)
             self._grid = grid
@@ -183,12 +223,8 @@ class Bars:
                 self._break_off(_falls_silent(self._open, t))
             elif silent < deadline:
                 deadline = silent
-        if self._open and self._grid and self._index is not None:
-            line = self._grid.map.time_of(self._index + 1)
-            if line + self._grid.doubt_ms <= t:
-                self._end_bar(line)
-            else:
-                deadline = min(deadline, line + self._grid.doubt_ms)
+        if self._grid:
+            deadline = min(deadline, self._pass_lines(self._grid, t))
         for bar in self._over:
             if bar.source == "free":
                 last = bar.notes[-1]
@@ -197,7 +233,57 @@ class Bars:
                 else:
                     deadline = min(deadline, last.onset + LONGEST_WAIT_MS)
                     break
+        self.scribe.plan(t)
         self.deadline = deadline if deadline < math.inf else None
+
+    def _pass_lines(self, grid: Grid, t: float) -> float:
+        """End the grid's bars that are over, and return when the next will be."""
+        while self._open and self._index is not None:
+            bar, line = self._open, grid.map.time_of(self._index + 1)
+            is_near = self.scribe.is_writing and beats.is_near_line(bar, line)
+            over = line + max(grid.doubt_ms, DOWNBEAT_MS * is_near)
+            if over <= t:
+                self._cross_line(grid, bar, self._index, None)
+            elif grid.doubt_ms <= LONGEST_TIE_MS or self._sketched == bar.number:
+                return over
+            elif line + LONGEST_TIE_MS > t:
+                return line + LONGEST_TIE_MS
+            else:
+                self._sketched, timing = bar.number, bar.timing and replace(bar.timing, end=line)
+                self.scribe.sketch(replace(bar, end=line, timing=timing), t)
+        while self._index is not None and self.scribe.may_tie:
+            over = grid.map.time_of(self._index + 2) + min(grid.doubt_ms, LONGEST_TIE_MS)
+            if over > t:
+                return over
+            if self.scribe.draft_all(t):
+                self._pass_silent_bar(grid, self._index + 1)
+        return math.inf
+
+    def _cross_line(self, grid: Grid, bar: PlayedBar, index: int, following: Note | None) -> None:
+        """End the open bar at its line. Notes that came early for the downbeat open the next."""
+        line, scribe = grid.map.time_of(index + 1), self.scribe
+        count = scribe.is_writing and beats.early_notes(bar, line, following, scribe.habits)
+        kept = len(bar.notes) - count
+        bar.notes, early = bar.notes[:kept], bar.notes[kept:]
+        if bar.timing:
+            bar.timing.end, bar.timing.shares = line, bar.timing.shares[:kept]
+        self._end_bar(line, runs_on=True)
+        if early:
+            self._begin_on_grid(grid, index + 1, self._number + 1, early)
+            self._began_early = True
+
+    def _silent_bar(self, grid: Grid, index: int) -> PlayedBar:
+        timing = beats.timing_on(grid, index, [])
+        number, meter = self._number + 1, timing.meter
+        return PlayedBar(number, timing.start, grid.source, meter, [], timing.end, timing)
+
+    def _pass_silent_bar(self, grid: Grid, index: int, runs_on: bool = True) -> None:
+        """Have a bar written in which no key went down."""
+        bar = self._silent_bar(grid, index)
+        self._silent_bars += 1
+        self._index, self._number = index, bar.number
+        bar.runs_on = runs_on and self._silent_bars < MOST_TIED
+        self.scribe.take(bar)
 
     def _find_lines(self, due_by: float) -> None:
         """Cut the open bar, in hindsight, before each note that the finder takes for a downbeat."""
@@ -216,22 +302,33 @@ class Bars:
             number = max(self._number, index) + 1
         else:
             index = max(index, self._index + 1)  # A grid may bend back, but a bar ends only once.
+            self._end_bar(grid.map.time_of(self._index + 1), runs_on=True)
             number = self._number + index - self._index
-            self._end_bar(grid.map.time_of(self._index + 1))
-        self._index = index
-        start = max(grid.map.time_of(index), self._last_end)
-        self._begin(PlayedBar(number, start, grid.source, grid.meter_of(index), [note]))
+            for silent in range(self._index + 1, index):
+                if index - silent > MOST_RESTS and not self.scribe.draft_all(note.onset):
+                    break
+                self._pass_silent_bar(grid, silent)
+        self._begin_on_grid(grid, index, number, [note])
+
+    def _begin_on_grid(self, grid: Grid, index: int, number: int, notes: list[Note]) -> None:
+        self._index, timing = index, beats.timing_on(grid, index, notes)
+        start = max(timing.start, self._last_end)
+        self._begin(PlayedBar(number, start, grid.source, timing.meter, notes, timing=timing))
 
     def _open_here(self, note: Note) -> None:
         """Start a bar at a note that follows a silence or a full bar."""
         full, start = self._open, max(note.onset, self._last_end)
         source, meter = (full.source, full.meter) if full else ("free", None)
         start = max(start, full.start) if full else start
-        self._begin(PlayedBar(self._number + 1, start, source, meter, [note]))
+        bar = PlayedBar(self._number + 1, start, source, meter, [note])
+        if self._grid and self._index is not None:
+            bar.timing = beats.timing_on(self._grid, self._index, bar.notes)
+        self._end_bar(start)
+        self._begin(bar)
 
     def _begin(self, bar: PlayedBar) -> None:
-        self._end_bar(bar.start)
-        self._open, self._number = bar, bar.number
+        self._end_bar(bar.start, runs_on=True)
+        self._open, self._number, self._silent_bars = bar, bar.number, 0
         self._send("barline", bar.heading())
 
     def _stop_finding(self) -> None:
@@ -240,14 +337,20 @@ class Bars:
 
     def _break_off(self, end: float) -> None:
         """End the open bar where no grid has a line."""
+        if not self._open and self._grid and self._index is not None and self.scribe.draft_all(end):
+            self._pass_silent_bar(self._grid, self._index + 1, runs_on=False)
         self._end_bar(end)
-        self._index = None
+        self._index, self._began_early = None, False
 
-    def _end_bar(self, end: float) -> None:
-        if self._open:
-            self._open.end = self._last_end = max(end, self._open.start, self._open.notes[-1].onset)
-            self._over.append(self._open)
-            self._open = None
+    def _end_bar(self, end: float, runs_on: bool = False) -> None:
+        if bar := self._open:
+            bar.end = self._last_end = max(end, bar.start, bar.notes[-1].onset)
+            bar.runs_on = runs_on
+            if bar.timing is None and self._index is None:
+                bar.timing = beats.free_timing(bar, self._last_timing)
+            self._open, self._last_timing = None, bar.timing
+            self._over.append(bar)
+            self.scribe.take(bar)
 
 
 def _checked(tempo: object, meter: object) -> tuple[float | None, Meter | None]:

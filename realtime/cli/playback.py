@@ -17,7 +17,7 @@ from spellers.pitch import LETTERS
 
 def play_back(recording: Recording, key: str | None) -> Spelling:
     """The settled name of each note. The piece's key is the home key shown for most of them."""
-    engine = Engine(key=key, channels=recording.channels)
+    engine = Engine(key=key, channels=recording.channels, notation=None)
     heard = _Heard(number_of(key or Key(0)))
     messages, tempo_map, end_ms = performance_of(recording.stream)
     is_note = np.zeros(len(messages), np.bool_)

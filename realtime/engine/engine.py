@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from realtime.bars.buffer import Bars
+from realtime.bars.scribe import Keep, Notation
 from realtime.engine.events import PROTOCOL, Event, Feed
 from realtime.engine.keyboard import Keyboard
 from realtime.engine.music import Music
@@ -24,6 +25,7 @@ from realtime.midi.spec import (
 from realtime.midi.wire import is_message
 from realtime.notation.meter import Meter
 from realtime.notation.tempo_map import TempoMap
+from realtime.notation.written import WrittenBar
 from realtime.version import __version__
 from spellers.keys import Key
 from spellers.live.speller import LiveSpeller
@@ -55,6 +57,7 @@ class Engine:
         free_bars: bool = False,
         channels: Iterable[int] | None = None,
         tap_control: int | None = None,
+        notation: Notation = "musicxml",
     ) -> None:
         if tap_control is not None and tap_control not in range(ALL_SOUND_OFF):
             raise ValueError(f"a MIDI control is 0 to {ALL_SOUND_OFF - 1}, not {tap_control}")
@@ -63,7 +66,9 @@ class Engine:
         self._lookahead = {"notes": lookahead, "ms": lookahead_ms}
         self._feed = Feed()
         self._speller = LiveSpeller(key, lookahead, lookahead_ms, rules_only)
-        self._bars = Bars(self._feed.add, tempo, meter, free_bars, lookahead_ms, lookahead)
+        self._bars = Bars(
+            self._feed.add, tempo, meter, free_bars, lookahead_ms, lookahead, notation
+        )
         self._music = Music(self._speller, self._bars, self._feed)
         self._keyboards: dict[str, Keyboard] = {}
         self._sensing: dict[str, float] = {}  # When each port's silence will end its notes.
@@ -82,6 +87,14 @@ class Engine:
         not raise or call the engine.
         """
         self._feed.send_early = send
+
+    def keep_written(self, keep: Keep | None) -> None:
+        """Have each bar passed to `keep` as it is finally written, with the time of its start."""
+        self._bars.scribe.keep = keep
+
+    def unfinished_bars(self) -> list[tuple[WrittenBar, float]]:
+        """The bars that `keep` has not had, written as if the playing stopped. Changes nothing."""
+        return self._bars.unfinished(self._music.now)
 
     def midi(self, data: Sequence[int], t: float, port: str = "") -> list[Event]:
         """Take one whole MIDI message. Anything else is ignored."""

@@ -90,6 +90,7 @@ class Music:
         self.speller.flush()
         self._bars.close(self.now)
         self.publish()
+        self._bars.scribe.flush(self.now)
         self._report_chord()
 
     def advance(self) -> None:
@@ -97,6 +98,9 @@ class Music:
         self.speller.advance(self.now)
         self._bars.advance(self.now)
         self.publish()
+        if self._bars.scribe.deadline <= self.now:
+            self._bars.scribe.step(self.now)
+            self.publish()
         if self._harmony.deadline <= self.now:
             self._report_chord()
 
@@ -127,7 +131,7 @@ class Music:
         }
 
     def _plan(self) -> None:
-        self.deadline = self._harmony.deadline
+        self.deadline = min(self._harmony.deadline, self._bars.scribe.deadline)
         for deadline in (self.speller.deadline, self._bars.deadline):
             if deadline is not None and deadline < self.deadline:
                 self.deadline = deadline
@@ -135,6 +139,8 @@ class Music:
     def _report_chord(self) -> None:
         if self._harmony.review(self._sounding.values(), self.speller.local):
             self._feed.add("chord", self._harmony.chord)
+            if self._harmony.chord["roman"]:
+                self._bars.scribe.chord([self._sounding[id] for id in self._harmony.chord["ids"]])
         self._plan()
 
     def _report_names(self) -> None:

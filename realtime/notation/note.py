@@ -38,8 +38,15 @@ class Note:
     onset: float
     end: float | None = None
     sustained: bool = False
+    released: float | None = None  # The key-up.
+    staff: int = 1
 
     @property
     def duration(self) -> float | None:
         """How long it sounded, or None while it still does."""
         return None if self.end is None else round(self.end - self.onset, 3)
+
+    @property
+    def held(self) -> float | None:
+        """How long its key was down, or None while it still is."""
+        return None if self.released is None else round(self.released - self.onset, 3)

@@ -1,7 +1,7 @@
 """The bar-line F-measure, of pieces as they stand and of scores played with a human's timing."""
 
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -73,12 +73,16 @@ def humanise(score: LabelledPiece) -> Rendition:
         drifted: Floats = 1000 + steady + DRIFT * (1 - np.cos(turn * steady)) / turn
         return drifted + random.normal(0, JITTER_MS, len(written))
 
+    return Rendition(retimed(score, played), (quarters, 4), played(taps).tolist())
+
+
+def retimed(score: LabelledPiece, played: Callable[[Floats], Floats]) -> LabelledPiece:
+    """A score with other times, in their order."""
     onsets, offsets = played(score.onsets), played(score.offsets)
     order = np.argsort(onsets, kind="stable")
     columns = {**vars(score), "onsets": onsets, "offsets": offsets}
     del columns["title"]
-    piece = replace(score, **{name: column[order] for name, column in columns.items()})
-    return Rendition(piece, (quarters, 4), played(taps).tolist())
+    return replace(score, **{name: column[order] for name, column in columns.items()})
 
 
 def report(scores: Iterable[LabelledPiece]) -> dict[str, float | None]:
@@ -123,7 +127,7 @@ def _bar_and_downbeat(score: LabelledPiece) -> tuple[int, float]:
 
 
 def _bars(piece: LabelledPiece, meter: Meter | None, taps: list[float]) -> list[Event]:
-    engine = Engine(meter=meter, rules_only=True)  # Names have no bearing on bars.
+    engine = Engine(meter=meter, rules_only=True, notation="rhythm")  # Names do not move bars.
     feed: list[Event] = []
     for t, data in sorted([*keystrokes(piece), *((t, b"") for t in taps)], key=lambda row: row[0]):
         feed += engine.stream(data, t) if data else engine.request({"type": "tap"}, t)

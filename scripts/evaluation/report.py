@@ -33,6 +33,7 @@ class Settings:
             lookahead=self.lookahead,
             lookahead_ms=self.lookahead_ms,
             rules_only=self.rules_only,
+            notation=None,
         )
 
 
@@ -112,6 +113,12 @@ def bars_as_text(figures: Figures) -> str:
     """The figures of `barlines.report`, one to a line."""
     rows = [(name.replace("_", " "), value, "{:.3f}") for name, value in figures["bars"].items()]
     return _listing(f"{figures['table']}: bar lines, with a player's timing", rows)
+
+
+def rhythm_as_text(figures: Figures) -> str:
+    """The figures of `rhythm.report`, one to a line."""
+    rows = [(name.replace("_", " "), share, "{:.2f}%") for name, share in figures["rhythm"].items()]
+    return _listing(f"{figures['table']}: rhythm", rows)
 
 
 def _listing(heading: str, rows: Sequence[tuple[str, float | None, str]]) -> str:

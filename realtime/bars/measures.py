@@ -1,0 +1,81 @@
+"""The `measure` messages, whose MusicXML is written a slice at a time."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from realtime.notation.musicxml import measure_document
+from realtime.notation.note import Fields
+from realtime.notation.written import WrittenBar
+
+RECENT_MEASURES = 8
+MOST_WAITING = 16  # In a flood no time passes between notes, so some are written at once.
+SLICES = 4  # Of a document, at one deadline.
+
+
+@dataclass(slots=True)
+class _Job:
+    bar: WrittenBar
+    before: WrittenBar | None
+    final: bool
+    latest: float  # When it is finished in one go.
+    rest: Iterator[str]
+    text: list[str] = field(default_factory=list)
+
+
+class Measures:
+    """Sends measures in the order in which they are given. Call `work` while it `is_busy`."""
+
+    def __init__(self, send: Callable[[str, Fields], None]) -> None:
+        self._send = send
+        self._jobs: deque[_Job] = deque()
+        self._drafts: dict[int, _Job] = {}
+        self._recent: dict[int, Fields] = {}
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._jobs)
+
+    @property
+    def recent(self) -> list[Fields]:
+        """The latest message for each of the last few bars."""
+        return list(self._recent.values())
+
+    def add(self, bar: WrittenBar, before: WrittenBar | None, final: bool, latest: float) -> None:
+        """Queue a bar. Most are final as they were drafted, and are not written twice."""
+        job = _Job(bar, before, final, latest, measure_document(bar, before))
+        draft = self._drafts.pop(bar.number, None)
+        if draft and (draft.bar, draft.before) == (bar, before):
+            job.rest, job.text = draft.rest, draft.text
+        if not final:
+            self._drafts[bar.number] = job
+        self._jobs.append(job)
+        if len(self._jobs) > MOST_WAITING:
+            self._advance(None)
+
+    def work(self, t: float) -> None:
+        """Write a little, and all that can wait no longer."""
+        self._advance(SLICES)
+        while any(job.latest <= t for job in self._jobs):
+            self._advance(None)
+
+    def flush(self) -> None:
+        """Write and send everything."""
+        if self._jobs:
+            self.work(math.inf)
+
+    def _advance(self, slices: int | None) -> None:
+        job = self._jobs[0]
+        written = len(job.text)
+        job.text += islice(job.rest, slices)
+        if slices is None or len(job.text) < written + slices:
+            self._jobs.popleft()
+            number, recent = job.bar.number, self._recent
+            fields = {"number": number, "final": job.final, "musicxml": "".join(job.text)}
+            self._send("measure", fields)
+            if number >= next(iter(recent), 0):
+                recent[number] = fields
+            if len(recent) > RECENT_MEASURES:
+                del recent[next(iter(recent))]

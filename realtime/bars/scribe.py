@@ -1,0 +1,193 @@
+"""Writes the bars that are over: a draft soon after the line, and again when names have settled.
+
+The work is done in small steps at deadlines, in the lull that follows a chord if there is one.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Collection
+from copy import copy
+from typing import Literal
+
+from realtime.bars.bar import PlayedBar
+from realtime.bars.measures import Measures
+from realtime.bars.sheet import Sheet, Trail
+from realtime.notation.note import Fields, Note
+from realtime.notation.rhythm.positions import Habits
+from realtime.notation.written import WrittenBar
+from spellers.keys import Key
+
+Notation = Literal["musicxml", "rhythm"] | None
+Keep = Callable[[WrittenBar, float], None]
+
+LULL_MS = 40.0  # After a key-down: the chord is over, and the next has not come.
+PATIENCE_MS = 50.0  # The longest wait for a lull.
+STEP_MS = 1.0  # Between two steps, so that the daemon looks at its ports.
+DRAFT_MS = 440.0  # After its end, a bar's draft is sent whatever else there is to do.
+FINAL_MS = 250.0  # And its final measure so long after its `bar`.
+
+
+class Scribe:
+    """Is given each bar that ends, and asked to `finish` each that has notes, in that order.
+
+    Call `step` when `deadline` has come. `keep` gets each final bar, with the time of its start.
+    """
+
+    def __init__(self, send: Callable[[str, Fields], None], notation: Notation) -> None:
+        if notation not in ("musicxml", "rhythm", None):
+            raise ValueError(f'notation is "musicxml", "rhythm" or None, not {notation!r}')
+        self.is_writing = notation is not None
+        self.keep: Keep | None = None
+        self.keys = Key(0), Key(0)  # Home and local.
+        self.deadline = math.inf
+        self.measures = Measures(send)
+        self._sends_measures = notation == "musicxml"
+        self._final = Trail()
+        self._drafted: deque[Sheet] = deque()
+        self._blank: deque[Sheet] = deque()
+        self._chords: dict[int, list[Note]] = {}
+        self._finished_through = -1
+        self._due = math.inf
+        self._last_onset = self._last_step = self._stopped = -math.inf
+
+    @property
+    def habits(self) -> Habits:
+        return self._trail.habits
+
+    @property
+    def may_tie(self) -> bool:
+        """Whether the latest bar is tied on, or has not been written yet."""
+        return bool(self._blank or self._trail.ties)
+
+    @property
+    def _trail(self) -> Trail:
+        return self._drafted[-1].trail if self._drafted else self._final
+
+    def hear(self, t: float) -> None:
+        """A key went down."""
+        self._last_onset = t
+
+    def chord(self, notes: Collection[Note]) -> None:
+        """These notes were named as a chord. What is left as its keys rise is not another."""
+        last = max(note.id for note in notes)
+        if self.is_writing and last > self._finished_through:
+            self._chords.setdefault(last, list(notes))
+
+    def take(self, bar: PlayedBar) -> None:
+        """A bar is over."""
+        if self.is_writing:
+            self._blank.append(Sheet(bar))
+
+    def stop_waiting(self, t: float) -> None:
+        """The playing is over, so no bar awaits its keys."""
+        self._stopped = t
+
+    def awaits_keys(self, bar: PlayedBar, t: float) -> bool:
+        """Whether a key of this bar is down, and it is too soon to tell a tie from legato."""
+        is_blank = bool(self._blank) and self._blank[0].bar is bar
+        if not (is_blank and bar.runs_on and bar.timing) or bar.source == "free":
+            return False
+        held = [*bar.notes, *(note for note, _ in self._trail.ties)]
+        return self._stopped < t < bar.timing.tied_at and any(
+            note.released is None for note in held
+        )
+
+    def draft_all(self, t: float) -> bool:
+        """Wait for no key or lull. Returns whether the latest bar is tied on."""
+        while self._blank:
+            self._draft(t)
+        self.plan(t)
+        return bool(self._trail.ties)
+
+    def sketch(self, bar: PlayedBar, t: float) -> None:
+        """Send a draft of a bar that is likely over, though a late note may yet prolong it."""
+        if self._sends_measures:
+            self.draft_all(t)
+            sheet = Sheet(bar)
+            self._write(sheet, self._trail, t)
+            self._announce(sheet, self._trail, False, bar.end + DRAFT_MS)
+            self.plan(t)
+
+    def finish(self, bar: PlayedBar, t: float) -> Fields:
+        """Make a bar final. Returns the fields of its `bar`."""
+        self._finished_through = bar.notes[-1].id
+        if not self.is_writing:
+            return bar.engraved(*self.keys, None, [])
+        while not (self._drafted or self._blank)[0].bar.notes:
+            self._finish(t)
+        sheet = self._finish(t)
+        while self._drafted and not self._drafted[0].bar.notes:
+            self._finish(t)
+        self.plan(t)
+        return bar.engraved(*self.keys, sheet.written, list(sheet.chords))
+
+    def step(self, t: float) -> None:
+        """Do one small piece of work."""
+        if self._blank and _ripe_at(self._blank[0].bar) <= t:
+            self._draft(t)
+        elif self.measures.is_busy:
+            self.measures.work(t)
+        if not self.measures.is_busy or t >= self._due + PATIENCE_MS:
+            self._due = math.inf
+        self._last_step = t
+        self.plan(t)
+
+    def flush(self, t: float) -> None:
+        """Send every measure that there is."""
+        self.draft_all(t)
+        self.measures.flush()
+        self.plan(t)
+
+    def unfinished(self, more: list[PlayedBar], t: float) -> list[tuple[WrittenBar, float]]:
+        """The bars that are not final, and then some more, written on copies."""
+        trail, bars = self._final, []
+        for sheet in (*map(copy, self._drafted), *map(copy, self._blank), *map(Sheet, more)):
+            if self.is_writing and (sheet.bar.notes or trail.ties or sheet.bar not in more):
+                self._write(sheet, trail, t)
+                trail = sheet.trail
+                bars += [(trail.bar, sheet.bar.start)] if trail.bar else []
+        return bars
+
+    def _draft(self, t: float) -> None:
+        if not self._drafted and not self._blank[0].bar.notes:
+            self._finish(t)
+            return
+        sheet, before = self._blank.popleft(), self._trail
+        self._write(sheet, before, t)
+        self._drafted.append(sheet)
+        self._announce(sheet, before, False, sheet.bar.end + DRAFT_MS)
+
+    def _finish(self, t: float) -> Sheet:
+        is_first = not self._drafted
+        sheet, before = (self._drafted or self._blank).popleft(), self._final
+        self._write(sheet, before, t)
+        self._final = sheet.trail
+        for note in sheet.bar.notes:
+            self._chords.pop(note.id, None)
+        latest = sheet.bar.end + DRAFT_MS if is_first else t + FINAL_MS
+        self._announce(sheet, before, True, latest)
+        if self.keep and sheet.trail.bar:
+            self.keep(sheet.trail.bar, sheet.bar.start)
+        return sheet
+
+    def _write(self, sheet: Sheet, before: Trail, t: float) -> None:
+        sheet.write(before, self._chords, *self.keys, t)
+
+    def _announce(self, sheet: Sheet, before: Trail, final: bool, latest: float) -> None:
+        if self._sends_measures and (bar := sheet.trail.bar):
+            follows = before.bar and before.bar.number == bar.number - 1
+            self.measures.add(bar, before.bar if follows else None, final, latest)
+
+    def plan(self, t: float) -> None:
+        """Set `deadline`, after `hear` or `take`."""
+        if not (self._blank or self.measures.is_busy):
+            self.deadline = self._due = math.inf
+            return
+        ripe = t if self.measures.is_busy else max(t, _ripe_at(self._blank[0].bar))
+        self._due = min(self._due, ripe)
+        lull = min(self._last_onset + LULL_MS, self._due + PATIENCE_MS)
+        self.deadline = max(self._last_step + STEP_MS, self._due, lull)
+
+
+def _ripe_at(bar: PlayedBar) -> float:
+    return bar.timing.tied_at if bar.timing and bar.runs_on else bar.end

@@ -1,0 +1,1 @@
+"""From the times of a bar's notes to their positions, values and voices."""

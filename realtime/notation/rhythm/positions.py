@@ -1,0 +1,135 @@
+"""Where in its bar each note is written."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from realtime.notation.meter import is_compound
+from realtime.notation.note import Note
+from realtime.notation.rhythm import ornaments
+from realtime.notation.rhythm import search as beam
+from realtime.notation.rhythm.search import Floats
+from realtime.notation.rhythm.timing import FINEST, PHASES, QUARTER, Timing
+
+PATTERNS = Path(__file__).with_name("patterns.npz")
+
+# The most that a way of playing can fall behind the best, and so the cost of changing to it.
+CHANGES = (10.0, 4.0, 4.0, 4.0, 7.0)
+LAG_LEARNED = 0.25  # The share of a bar's usual lag that is expected of the next.
+MOST_LAG_MS = 60.0
+
+
+class Habits(NamedTuple):
+    """What the bars before lead one to expect."""
+
+    feels: tuple[float, ...] = (1.0, 0.0, 1.0, 1.0, 3.0)  # The cost of each way of playing.
+    recent: tuple[float, ...] = (-1.0,) * beam.REMEMBERED
+    compound: bool = False
+    lag_ms: float = 0.0  # A player, or a cable, may be behind the beat all along.
+
+
+class Reading(NamedTuple):
+    """The position in ticks of each note. Grace notes and rolled ones are given by index."""
+
+    positions: list[int]
+    graces: dict[int, int]  # The note that each belongs to.
+    rolled: set[int]
+    swung: bool
+    habits: Habits
+
+
+@cache
+def _patterns(compound: bool) -> Floats:
+    with np.load(PATTERNS) as file:
+        return np.array(file["compound" if compound else "simple"], np.float64)
+
+
+def read_rhythm(
+    notes: Sequence[Note], timing: Timing, habits: Habits, overrun: bool = False
+) -> Reading:
+    """The likeliest reading of a bar. With `overrun`, notes may lie at or past its end."""
+    compound = is_compound(timing.meter)
+    if compound != habits.compound:
+        habits = Habits(compound=compound, lag_ms=habits.lag_ms)
+    if not notes:
+        return Reading([], {}, set(), habits.feels[beam.SWUNG] == 0, habits)
+    cell, patterns = timing.cell, _patterns(compound)
+    cell_ms, scale = timing.quarter_ms * cell / QUARTER, cell // PHASES
+    cells, lag = timing.whole / cell, habits.lag_ms / cell_ms
+    places = [min(max(share * cells - lag, -1.0), cells + 1) for share in timing.shares]
+    rolls = list(ornaments.rolls(notes))
+    for roll in rolls:
+        # A roll may begin on its beat or end on it.
+        first, last = places[roll[0]], places[roll[-1]]
+        places[roll.start : roll.stop] = [min(max(round(first + last) / 2, first), last)] * len(
+            roll
+        )
+    rolled = {index for roll in rolls for index in roll}
+    table, mains = _describe(notes, places, rolled, timing.quarter_ms)
+
+    beams = np.empty((len(notes) + 1, beam.BEAM, beam.COLUMNS))
+    _begin(beams[0], habits, may_swing=cell == QUARTER)
+    limit = -(-timing.ticks // scale) + overrun * PHASES
+    beam.search(table, patterns, beams, cell_ms, timing.beat // cell, cell // FINEST, limit)
+    best, feels = _choose(beams[-1], patterns)
+
+    positions, graces, row = [0] * len(notes), {}, best
+    for index in reversed(range(len(notes))):
+        reading = beams[index + 1, row]
+        positions[index], row = int(reading[beam.POSITION]) * scale, int(reading[beam.PARENT])
+        if reading[beam.IS_GRACE]:
+            graces[index] = graces.get(mains[index], mains[index])
+            positions[index] = positions[graces[index]]
+    lags = sorted(
+        (place - position / cell) * cell_ms
+        for index, (place, position) in enumerate(zip(places, positions, strict=True))
+        if position % cell == 0 and index not in graces
+    )
+    lag_ms = habits.lag_ms + (LAG_LEARNED * lags[len(lags) // 2] if lags else 0.0)
+    last = beams[-1, best].tolist()
+    recent = last[beam.NODE], *last[beam.RECENT : -1]
+    habits = Habits(feels, recent, compound, min(max(lag_ms, -MOST_LAG_MS), MOST_LAG_MS))
+    return Reading(positions, graces, rolled, last[beam.FEEL] == beam.SWUNG, habits)
+
+
+def _describe(
+    notes: Sequence[Note], places: list[float], rolled: set[int], quarter_ms: float
+) -> tuple[Floats, dict[int, int]]:
+    """The notes as the search takes them, and the main note of any that may be a grace note."""
+    rows, mains = [], {}
+    latest: dict[int, Note] = {}
+    for index, note in enumerate(notes):
+        before, latest[note.staff] = latest.get(note.staff), note
+        joining, gracing = 0.0, beam.NEVER
+        if index not in rolled:
+            joining = ornaments.joining_cost(before, note)
+            if (main := ornaments.main_note(notes, index)) is not None:
+                mains[index] = main
+                gracing = ornaments.grace_cost(before, note, notes[main], quarter_ms)
+        rows.append((places[index], note.staff - 1, joining, gracing))
+    return np.array(rows, np.float64), mains
+
+
+def _begin(readings: Floats, habits: Habits, may_swing: bool) -> None:
+    """One reading for each way of playing, in order of cost."""
+    readings[:] = beam.NEVER, -1, 0, 0, 0, 0, 0, 0, -1, -1, *habits.recent
+    feels = [pair for pair in enumerate(habits.feels) if may_swing or pair[0] != beam.SWUNG]
+    for row, (feel, cost) in enumerate(sorted(feels, key=lambda pair: pair[1])):
+        readings[row, beam.FEEL], readings[row, beam.COST] = feel, cost
+
+
+def _choose(readings: Floats, patterns: Floats) -> tuple[int, tuple[float, ...]]:
+    """The best of the whole readings, and how far each way of playing has fallen behind it."""
+    best, least = 0, beam.NEVER
+    feels = [beam.NEVER] * len(CHANGES)
+    for row, reading in enumerate(readings.tolist()):
+        feel = int(reading[beam.FEEL]) if reading[beam.COST] < beam.NEVER else None
+        if feel is not None and reading[beam.COST] < min(feels[feel], least + CHANGES[feel]):
+            cost = reading[beam.COST] + beam.stopping(reading, patterns)
+            feels[feel] = min(feels[feel], cost)
+            if cost < least:
+                best, least = row, cost
+    return best, tuple(min(cost - least, most) for cost, most in zip(feels, CHANGES, strict=True))
