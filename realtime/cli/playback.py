@@ -18,7 +18,7 @@ from spellers.pitch import LETTERS
 
 def play_back(recording: Recording, key: str | None, lean: str | None) -> Spelling:
     """The settled name of each note, and the keys that were shown."""
-    engine = Engine(key=key, lean=lean, channels=recording.channels)
+    engine = Engine(key=key, lean=lean, channels=recording.channels, notation=None)
     heard = _Heard(number_of(key or Key(0)))
     messages, tempo_map, end_ms = performance_of(recording.stream)
     is_note = np.zeros(len(messages), np.bool_)

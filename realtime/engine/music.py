@@ -91,6 +91,7 @@ class Music:
         self.speller.flush()
         self._bars.close(self.now)
         self.publish()
+        self._bars.scribe.flush(self.now)
         self._report_chord()
 
     def advance(self) -> None:
@@ -98,6 +99,9 @@ class Music:
         self.speller.advance(self.now)
         self._bars.advance(self.now)
         self.publish()
+        if self._bars.scribe.deadline <= self.now:
+            self._bars.scribe.step(self.now)
+            self.publish()
         if self._harmony.deadline <= self.now:
             self._report_chord()
 
@@ -129,7 +133,7 @@ class Music:
         }
 
     def _plan(self) -> None:
-        self.deadline = self._harmony.deadline
+        self.deadline = min(self._harmony.deadline, self._bars.scribe.deadline)
         for deadline in (self.speller.deadline, self._bars.deadline):
             if deadline is not None and deadline < self.deadline:
                 self.deadline = deadline
@@ -139,6 +143,8 @@ class Music:
         fixed = speller.home if speller.locked else None
         if self._harmony.review(self._sounding.values(), speller.local, speller.scale, fixed):
             self._feed.add("chord", self._harmony.chord)
+            if self._harmony.chord["roman"]:
+                self._bars.scribe.chord([self._sounding[id] for id in self._harmony.chord["ids"]])
         self._plan()
 
     def _report_names(self) -> None:

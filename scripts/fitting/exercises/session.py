@@ -155,6 +155,7 @@ def _labelled(title: str, passages: list[list[Press]]) -> Exercise:
         if (earlier := latest.get(press.midi)) is not None:
             offsets[earlier] = min(offsets[earlier], press.onset)
         latest[press.midi] = index
+    rhythm = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
     bars, staves, velocities = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
-    columns = onsets, offsets, midi, places, bars, staves, signatures, keys, velocities
+    columns = onsets, offsets, midi, places, *rhythm, bars, staves, signatures, keys, velocities
     return Exercise(title, *columns, scale_numbers, np.array(ages))
