@@ -1,0 +1,86 @@
+"""Clefs and octave lines, which keep far notes near their staff."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from enum import Enum
+from functools import cache
+from itertools import groupby
+from typing import NamedTuple
+
+from realtime.notation.engraving.staff import Voice
+from spellers.pitch import Pitch
+
+OCTAVE = 7  # Lines and spaces.
+# In lines and spaces from a staff's middle line: its third and its fourth ledger line.
+FAR, TOO_FAR = 10, 12
+
+
+class Clef(Enum):
+    """Its value is the height of its middle line."""
+
+    TREBLE = 34
+    BASS = 22
+
+
+class OctaveLine(NamedTuple):
+    """Notes from `start` to `end` are printed so many octaves nearer to their staff."""
+
+    start: int
+    end: int
+    octaves: int
+
+
+def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
+    """The other clef is for a bar that lies well beyond the usual one, until that reads as well."""
+    heights = [_height(pitch) for pitch in pitches]
+    other = Clef.BASS if usual is Clef.TREBLE else Clef.TREBLE
+    if not heights:
+        return before
+    saved = _ledger_lines(heights, usual) - _ledger_lines(heights, other)
+    reach = max(-_outwards(usual) * (height - usual.value) for height in heights)
+    if before is other:
+        return other if saved > 0 else usual
+    return other if reach >= FAR and saved >= max(3, len(heights) / 2) else usual
+
+
+def octave_lines(voices: Sequence[Voice], clef: Clef, beats: Sequence[int]) -> list[OctaveLine]:
+    """Over whole beats above the treble staff, or below the bass staff.
+
+    Where voices share the staff a line takes the whole bar, as engravers read no other rightly.
+    """
+    middle, outwards = clef.value, _outwards(clef)
+    reaches: dict[int, list[int]] = {}
+    spans: dict[int, tuple[int, int]] = {}
+    for voice in voices:
+        for symbol in voice:
+            if notes := (*symbol.graces, *symbol.chord.notes):
+                beat = bisect_right(beats, symbol.start) if len(voices) == 1 else 0
+                spans[beat] = spans.get(beat, (symbol.start,))[0], symbol.end
+                reach = reaches.setdefault(beat, [])
+                reach += (outwards * (_height(note.pitch) - middle) for note in notes)
+    lines = []
+    for can_move, group in groupby(reaches, lambda beat: min(reaches[beat]) > 0):
+        run = [*group]
+        if can_move and (most := max(max(reaches[beat]) for beat in run)) >= TOO_FAR:
+            far = [beat for beat in run if max(reaches[beat]) >= FAR - 1]
+            least = min(min(reaches[beat]) for beat in run if far[0] <= beat <= far[-1])
+            octaves = 2 if most >= TOO_FAR + OCTAVE and least > OCTAVE else 1
+            start, end = spans[far[0]][0], spans[far[-1]][1]
+            if len(voices) > 1:
+                start, end = voices[0][0].start, voices[0][-1].end
+            lines.append(OctaveLine(start, end, octaves))
+    return lines
+
+
+def _outwards(clef: Clef) -> int:
+    return 1 if clef is Clef.TREBLE else -1
+
+
+def _ledger_lines(heights: Iterable[int], clef: Clef) -> int:
+    middle = clef.value
+    return sum(max(0, abs(height - middle) // 2 - 2) for height in heights)
+
+
+@cache
+def _height(pitch: Pitch) -> int:
+    return OCTAVE * pitch.octave + "CDEFGAB".index(pitch.step)

@@ -1,0 +1,150 @@
+"""The measures of one part, each stating what has changed since the one before."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+from realtime.notation.engraving.clefs import Clef, OctaveLine, clef_for, octave_lines
+from realtime.notation.engraving.metric import Metric, metric_of
+from realtime.notation.engraving.staff import add_graces, measured, parted, signs_of, unmeasured
+from realtime.notation.musicxml.marks import Marks
+from realtime.notation.musicxml.notes import voice_elements
+from realtime.notation.written import WrittenBar, WrittenNote
+
+VOICES_TO_A_STAFF = 4  # Notation programs number the second staff's voices from 5.
+
+_CLEFS = {Clef.TREBLE: "<sign>G</sign><line>2</line>", Clef.BASS: "<sign>F</sign><line>4</line>"}
+
+
+class Measures:
+    """Give it bars in order. The first states everything, whatever came `before` it."""
+
+    def __init__(
+        self, usual: Sequence[Clef], marks: Marks | None, before: WrittenBar | None = None
+    ) -> None:
+        self._usual = usual
+        self._clefs = list(usual)
+        self._marks = marks
+        self._stated: list[str] = []
+        self._signature = before and before.key.fifths
+        self._before = self._by_staff(before.notes if before else ())
+        self._choose_clefs(self._before)
+
+    def measure(self, bar: WrittenBar, closing_line: str | None = None) -> Iterator[str]:
+        """One `measure` element. Empty pieces mark the places where it may pause."""
+        bar, metric, length = _regular(bar)
+        shift = metric.length - length if metric and bar.upbeat else 0
+        staves = self._by_staff(bar.notes)
+        self._choose_clefs(staves)
+        implicit = ' implicit="yes"' if bar.upbeat else ""
+        yield f'<measure number="{bar.number}"{implicit}>{self._attributes(bar)}\n'
+        marks = deque(self._marks.of(bar, shift) if self._marks else ())
+        number = 0
+        for staff, notes in enumerate(staves, 1):
+            voices = []
+            for chords in parted((note for note in notes if not note.grace), shift) or [[]]:
+                yield ""
+                if metric:
+                    voices.append(measured(chords, metric, shift, shift + length, not voices))
+                else:
+                    voices.append(unmeasured(chords, length))
+            yield ""
+            add_graces(voices, (note for note in notes if note.grace), shift)
+            before = self._before[staff - 1] if bar.key.fifths == self._signature else ()
+            signs = signs_of(voices, bar.key.fifths, before)
+            yield ""
+            clef = self._clefs[staff - 1]
+            lines = octave_lines(voices, clef, metric.beats if metric else range(length))
+            number = max(number, VOICES_TO_A_STAFF * (staff - 1))
+            for index, voice in enumerate(voices):
+                if number:
+                    yield f"<backup><duration>{length}</duration></backup>\n"
+                number += 1
+                stem = ("down" if index else "up") if len(voices) > 1 else None
+                opening = {line.start: _shift(line, clef, staff) for line in lines if not index}
+                last = voice is voices[-1]
+                closing = {line.end: _shift(line, None, staff) for line in lines if last}
+                elements = voice_elements(voice, number, staff, stem if metric else "none", signs)
+                for symbol, element in zip(voice, elements, strict=True):
+                    while marks and (marks[0].position < symbol.end or symbol is voice[-1]):
+                        yield marks.popleft().at(symbol.start, symbol.end)
+                    yield opening.get(symbol.start, "") + element + closing.get(symbol.end, "")
+        if closing_line:
+            yield f'<barline location="right"><bar-style>{closing_line}</bar-style></barline>'
+        yield "</measure>\n"
+        self._before, self._signature = staves, bar.key.fifths
+
+    def _by_staff(self, notes: Sequence[WrittenNote]) -> list[list[WrittenNote]]:
+        staves: list[list[WrittenNote]] = [[] for _ in self._usual]
+        for note in notes:
+            staves[min(note.staff, len(staves)) - 1].append(note)
+        return staves
+
+    def _choose_clefs(self, staves: list[list[WrittenNote]]) -> None:
+        self._clefs = [
+            clef_for((note.pitch for note in notes), usual, before)
+            for notes, usual, before in zip(staves, self._usual, self._clefs, strict=True)
+        ]
+
+    def _attributes(self, bar: WrittenBar) -> str:
+        time = "<senza-misura/>"
+        if bar.meter:
+            time = "<beats>{}</beats><beat-type>{}</beat-type>".format(*bar.meter)
+        key = f"<key><fifths>{bar.key.fifths}</fifths><mode>{bar.key.mode}</mode></key>"
+        if self._stated and bar.key.fifths == self._signature:
+            key = self._stated[1]  # Another mode alone would print the same signature again.
+        now = [
+            f"<divisions>{bar.divisions}</divisions>",
+            key,
+            f"<time>{time}</time>",
+            f"<staves>{len(self._clefs)}</staves>",
+            *(f'<clef number="{n}">{_CLEFS[clef]}</clef>' for n, clef in enumerate(self._clefs, 1)),
+        ]
+        news = "".join(element for element in now if element not in self._stated)
+        self._stated = now
+        return news and f"<attributes>{news}</attributes>"
+
+
+def _regular(bar: WrittenBar) -> tuple[WrittenBar, Metric | None, int]:
+    """A bar whose counts are whole and whose notes lie within it, its levels, and its length."""
+    if bar.meter is None or bar.divisions is None:
+        places = sorted({note.position for note in bar.notes})
+        steps = {position: step for step, position in enumerate(places)}
+        notes = [n._replace(position=steps[n.position], value=1, grace=False) for n in bar.notes]
+        chords = [c._replace(position=steps[c.position]) for c in bar.chords if c.position in steps]
+        return WrittenBar(bar.number, None, 1, None, bar.key, notes, chords), None, len(steps) or 1
+
+    if (scale := bar.meter[1] // math.gcd(bar.meter[1], 4 * bar.divisions)) > 1:
+        return _regular(_scaled(bar, bar.divisions * scale, scale))
+    metric = metric_of(bar.meter, bar.divisions)
+    length = min(bar.length or metric.length, metric.length)
+    notes = [
+        note if 0 < note.value <= length - note.position else _cut(note, length)
+        for note in bar.notes
+    ]
+    return bar._replace(notes=[n for n in notes if not (n.grace and n.continued)]), metric, length
+
+
+def _scaled(bar: WrittenBar, divisions: int, scale: int) -> WrittenBar:
+    return bar._replace(
+        divisions=divisions,
+        length=bar.length and bar.length * scale,
+        notes=[n._replace(position=n.position * scale, value=n.value * scale) for n in bar.notes],
+        chords=[chord._replace(position=chord.position * scale) for chord in bar.chords],
+        tempos=[tempo._replace(position=tempo.position * scale) for tempo in bar.tempos],
+    )
+
+
+def _cut(note: WrittenNote, length: int) -> WrittenNote:
+    value = min(note.value, length - note.position)
+    return note._replace(value=value, grace=note.grace or value <= 0)
+
+
+def _shift(line: OctaveLine, clef: Clef | None, staff: int) -> str:
+    """The start of an octave line, or without a clef its end."""
+    kind = {Clef.TREBLE: "down", Clef.BASS: "up", None: "stop"}[clef]
+    placement = {"down": ' placement="above"', "up": ' placement="below"'}.get(kind, "")
+    return (
+        f'<direction{placement}><direction-type><octave-shift type="{kind}" number="{staff}" '
+        f'size="{1 + 7 * line.octaves}"/></direction-type><staff>{staff}</staff></direction>\n'
+    )
