@@ -148,7 +148,9 @@ async def visit(url: str, witness: Witness, visits: Counter[str], rng: random.Ra
                 await asyncio.gather(feed.close(), read_out(feed))
             feed.transport.abort()
         if manner == "saved":
-            await asyncio.to_thread(save, url, rng.choice(["/take.mid", "/take.tsv"]))
+            await asyncio.to_thread(
+                save, url, rng.choice(["/take.mid", "/take.tsv", "/take.musicxml"])
+            )
         visits[manner] += 1
         await asyncio.sleep(rng.uniform(0, 1))
 

@@ -23,6 +23,11 @@ COPIES = {
         "vexflow-bravura.js": "build/cjs/vexflow-bravura.js",
         "vexflow-license.txt": "LICENSE",
     },
+    # Its package has no licence file: the manifest names the licence and the source.
+    "verovio": {
+        "verovio-toolkit-wasm.js": "dist/verovio-toolkit-wasm.js",
+        "verovio-package.json": "package.json",
+    },
     "@fontsource-variable/inter": {
         "inter.woff2": "files/inter-latin-wght-normal.woff2",
         "inter-license.txt": "LICENSE",
@@ -67,7 +72,9 @@ def update(vendor: Path = VENDOR) -> None:
         for name in ("package.json", "package-lock.json"):
             shutil.copyfile(ROOT / name, folder / name)
         if run_npm(INSTALL, folder) != 0:
-            raise VendorError("npm could not install VexFlow: check the network and try again")
+            raise VendorError(
+                "npm could not install the engravers: check the network and try again"
+            )
         vendor.mkdir(parents=True, exist_ok=True)
         for package, copies in COPIES.items():
             for name, original in copies.items():

@@ -14,9 +14,9 @@ from realtime.cli.plan import Input, Job, find_inputs, identity, is_folder, plan
 from realtime.cli.spelling import Method, spell_notes
 from realtime.files.errors import FileError, blaming
 from realtime.files.formats import format_of, writer_of
+from realtime.files.musicxml import check_score
 from realtime.files.notes import Spelled
 from realtime.files.reading import read_notes
-from realtime.files.score_layout import checked_score
 from realtime.files.source import STANDARD_INPUT, name_of
 from spellers.jit import before_compiling
 
@@ -116,7 +116,7 @@ class _Batch:
         notes = read_notes(path, self._channels, self._encoding)
         if self._format == "musicxml":
             with blaming(name_of(path)):
-                checked_score(notes)
+                notes.remarks.extend(check_score(notes))
         return spell_notes(notes, name_of(path), self._method, one_of_many)
 
     def _fail(self, error: FileError) -> None:

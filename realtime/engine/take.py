@@ -1,4 +1,4 @@
-"""The take: the latest notes and pedalling, in fixed memory, to be saved as a file.
+"""The take: the latest notes, pedalling and bars, in fixed memory, to be saved as a file.
 
 The MIDI file comes event by event, so that notes are served in between. `mido.MidiFile` writes
 only whole files: for a full take it holds 48 MB of messages, and saves them in one call of 1.4 s.
@@ -8,16 +8,21 @@ import heapq
 import itertools
 import math
 import struct
-from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
 from operator import itemgetter
-from typing import Any
 
 from mido.midifiles.meta import MetaMessage, encode_variable_int
 
 from realtime.engine.events import Event
+from realtime.engine.kept_bars import KeptBars, Placed
+from realtime.engine.ring import Ring
 from realtime.midi.channels import DRUM_CHANNEL
 from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
+from realtime.notation.fair_copy import numbered, with_early_keys
+from realtime.notation.musicxml import Part, score_document
+from realtime.notation.written import WrittenBar
+from spellers.keys import Key
 
 MOST_NOTES = 100_000  # Some three hours of busy piano playing.
 
@@ -36,46 +41,13 @@ _PEDAL = struct.Struct("=d?")  # Time, down.
 Timed = tuple[float, bytes]
 
 
-class _Ring:
-    """The latest records, each led by its time. As bytes they cost the collector nothing."""
-
-    def __init__(self, layout: struct.Struct, capacity: int) -> None:
-        self.count = 0
-        self._layout = layout
-        self._capacity = capacity
-        self._bytes = bytearray(layout.size * capacity)
-
-    def append(self, *fields: object) -> None:
-        self._layout.pack_into(self._bytes, self._offset(self.count), *fields)
-        self.count += 1
-
-    def get(self, number: int) -> tuple[Any, ...] | None:
-        return self._read(number) if self.count - self._capacity <= number < self.count else None
-
-    def amend(self, number: int, field: int, value: object) -> None:
-        if old := self.get(number):
-            new = (*old[:field], value, *old[field + 1 :])
-            self._layout.pack_into(self._bytes, self._offset(number), *new)
-
-    def records(self, since: float = -math.inf) -> Iterator[tuple[Any, ...]]:
-        """The last record before a time and all after it, but for any overwritten meanwhile."""
-        numbers = range(max(0, self.count - self._capacity), self.count)
-        earlier = bisect_left(numbers, since, key=lambda number: self._read(number)[0])
-        return filter(None, map(self.get, numbers[max(0, earlier - 1) :]))
-
-    def _read(self, number: int) -> tuple[Any, ...]:
-        return self._layout.unpack_from(self._bytes, self._offset(number))
-
-    def _offset(self, number: int) -> int:
-        return number % self._capacity * self._layout.size
-
-
 class Take:
     """Records the feed from its first message on. Recording may go on while it is being saved."""
 
     def __init__(self, capacity: int = MOST_NOTES) -> None:
-        self._notes = _Ring(_NOTE, capacity)
-        self._pedalling = _Ring(_PEDAL, capacity)
+        self._notes = Ring(_NOTE, capacity)
+        self._pedalling = Ring(_PEDAL, capacity)
+        self._bars = KeptBars(capacity)
         self._pedal_down = False
         self._channels: set[int] = set()
 
@@ -97,6 +69,15 @@ class Take:
                 self._pedal_down = event["down"]
                 self._pedalling.append(event["t"], event["down"])
 
+    def keep_bar(self, bar: WrittenBar, start: float) -> None:
+        """Keep a bar in its final form."""
+        self._bars.append(bar, start)
+
+    def score(self, unfinished: Sequence[Placed] = ()) -> Iterator[bytes]:
+        """The pieces of a MusicXML file: the bars that were kept, and then those not yet final."""
+        bars = numbered(bar for bar, _ in self._placed(unfinished))
+        return (piece.encode() for piece in score_document("Take", [Part(bars)]))
+
     def table(self, now: float) -> Iterator[bytes]:
         """The lines of a TSV file. Times count from the first note, and held keys end `now`."""
         yield b"onset_ms\toffset_ms\tmidi\tname\tvelocity\tchannel\n"
@@ -105,15 +86,25 @@ class Take:
             row = round(down - start), round(up - start), midi, name.rstrip(b"\0")
             yield b"%d\t%d\t%d\t%s\t%d\t%d\n" % (*row, velocity, channel)
 
-    def track(self, now: float) -> Iterator[bytes]:
+    def track(self, now: float, unfinished: Sequence[Placed] = ()) -> Iterator[bytes]:
         """The events of a MIDI file, on the table's times. They follow a `midi_header`."""
         yield _TEMPO
         start, last = self._start(), 0
-        for t, message in heapq.merge(self._keys(now), self._pedal(start, now), key=itemgetter(0)):
+        signatures: list[Timed] = []
+        for bar, t in self._placed(unfinished):
+            yield b""  # A place to pause.
+            if not signatures or signatures[-1][1] != _signature(bar.key):
+                signatures.append((t if signatures else start, _signature(bar.key)))
+        events = signatures, self._keys(now), self._pedal(start, now)
+        for t, message in heapq.merge(*events, key=itemgetter(0)):
             tick = max(last, round(t - start))
             yield bytes(encode_variable_int(min(tick - last, LONGEST_DELTA))) + message
             last = tick
         yield _END_OF_TRACK
+
+    def _placed(self, unfinished: Sequence[Placed]) -> Iterator[Placed]:
+        bars, times = itertools.tee(itertools.chain(self._bars.since(self._start()), unfinished))
+        return zip(with_early_keys(bar for bar, _ in bars), (t for _, t in times), strict=True)
 
     def _release(self, event: Event) -> None:
         note = self._notes.get(event["id"])
@@ -154,6 +145,11 @@ class Take:
 def midi_header(track_bytes: int) -> bytes:
     """What comes before the events of `Take.track` in a MIDI file."""
     return _HEADER + b"MTrk" + struct.pack("!I", track_bytes)
+
+
+@cache
+def _signature(key: Key) -> bytes:
+    return bytes(MetaMessage("key_signature", key=key.tonic + "m" * (key.mode == "minor")).bytes())
 
 
 def _nibble(channel: int) -> int:

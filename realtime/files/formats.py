@@ -1,7 +1,6 @@
 """The output formats by name. Each writer loads at its first use."""
 
 import functools
-import importlib.util
 import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, BinaryIO
@@ -30,13 +29,8 @@ def format_of(output: str | None, chosen: str | None) -> str:
 
 
 def writer_of(name: str) -> Writer:
-    """The function that writes a format. Raises ValueError if it is not installed."""
+    """The function that writes a format."""
     if name == "musicxml":
-        if importlib.util.find_spec("music21") is None:
-            raise ValueError(
-                "MusicXML needs music21: run 'pip install music21', or with pipx "
-                "'pipx inject midispell music21', or install the extra midispell[musicxml]"
-            )
         from realtime.files.musicxml import write_musicxml
 
         return write_musicxml

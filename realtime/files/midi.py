@@ -32,6 +32,7 @@ class Stream(NamedTuple):
     tracks: NDArray[np.int64]
     end_tick: int
     timeline: Timeline
+    names: list[bytes]  # Of the tracks.
 
 
 def read_midi(path: str | os.PathLike[str]) -> Performance:
@@ -72,7 +73,8 @@ def merge_tracks(data: bytes) -> Stream:
     messages = np.frombuffer(b"".join(track.messages for track in smf.tracks), np.uint8)
     rows = messages.reshape(-1, 3)
     order = _playing_order(ticks, tracks, is_strike(rows))
-    return Stream(ticks[order], rows[order], tracks[order], end, Timeline(smf, changes))
+    names = [track.name for track in smf.tracks]
+    return Stream(ticks[order], rows[order], tracks[order], end, Timeline(smf, changes), names)
 
 
 def is_strike(messages: NDArray[np.uint8]) -> NDArray[np.bool_]:

@@ -8,6 +8,7 @@ from realtime.files.midi import Stream, is_strike, merge_tracks
 from realtime.files.notes import MS_DECIMALS, UNTITLED, Notes, Recording
 from realtime.files.rhythm import score_of
 from realtime.files.source import MOST_NOTES
+from realtime.files.text import label
 from realtime.midi.channels import (
     ALL_CHANNELS,
     DATA_ENTRY,
@@ -22,7 +23,9 @@ CHANNELS = 16
 ALL_OFF = (ALL_SOUND_OFF, ALL_NOTES_OFF)
 
 
-def midi_notes(data: bytes, chosen: frozenset[int] | None = None) -> Notes:
+def midi_notes(
+    data: bytes, chosen: frozenset[int] | None = None, encoding: str | None = None
+) -> Notes:
     """The notes in playing order. Each channel of each track is a staff. Raises FormatError."""
     stream = merge_tracks(data)
     channels = stream.messages[:, 0].astype(np.int64) % CHANNELS
@@ -61,7 +64,7 @@ def midi_notes(data: bytes, chosen: frozenset[int] | None = None) -> Notes:
         durations=offsets - onsets,
         bars=bars,
         staves=staves,
-        recording=Recording(stream, heard, rows),
+        recording=Recording(stream, heard, rows, [label(name, encoding) for name in stream.names]),
         score=score,
         remarks=remarks,
     )

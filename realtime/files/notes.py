@@ -22,6 +22,7 @@ class Recording(NamedTuple):
     stream: Stream
     channels: frozenset[int]
     strikes: Ints
+    names: list[str]  # Of the tracks.
 
 
 @dataclass(frozen=True)

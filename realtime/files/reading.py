@@ -18,7 +18,7 @@ def read_notes(
     with blaming(name_of(path)):
         data = read_bytes(path)
         if is_midi(data):
-            return midi_notes(data, channels)
+            return midi_notes(data, channels, encoding)
         refuse_other_kinds(data)
         text = decode(data, encoding)
         if header := find_header(text.utf8):

@@ -16,12 +16,14 @@ from realtime.notation.meter import Meter
 
 Ints = NDArray[np.int64]
 
-QUARTER = 32 * 3 * 5 * 7
+QUARTER = 32 * 9 * 5 * 7 * 11 * 13
 TOLERANCE = QUARTER // 200  # Two ticks of the usual 480: rounding, but not a human hand.
 # Scores have trills and grace notes off the grid. Of a performance a sixth is on it by chance.
 LEAST_SHARE_ON_GRID = 0.7
 COMMON_STEPS = (QUARTER // 8, QUARTER // 6, QUARTER // 5)
 DIVISIONS = (1, 2, 4, 3, 6, 8, 5, 12, 7, 16)  # Of a cell, plainest first.
+RUN_DIVISIONS = (9, 10, 11, 13, 14, 24)  # These need a run of notes, as one fits them by chance.
+LEAST_RUN = 5
 ORNAMENT_DIVISION = 8  # For a cell that none of them fits.
 # Sequencers lift a key early, to part it from the next: by up to this share, and this long.
 GAP_SHARE = 0.25
@@ -36,7 +38,6 @@ class Bar(NamedTuple):
     start: int
     end: int
     meter: Meter
-    ms_per_quarter: float
 
 
 def cell_of(meter: Meter) -> int:
@@ -69,7 +70,7 @@ class Barring:
         """A bar by its number."""
         stretch = self._stretches[self._run_of(number)]
         start, end = self._start(number), self._start(number + 1)
-        return Bar(start, end, stretch.meter, stretch.ms_per_quarter)
+        return Bar(start, end, stretch.meter)
 
     def _start(self, number: int) -> int:
         run = self._run_of(number)
@@ -140,12 +141,18 @@ def _quantise(onsets: Ints, offsets: Ints, barring: Barring) -> tuple[Ints, Ints
     cells, index = np.unique(cell_starts, return_inverse=True)
     into_cell = onsets - cell_starts
     divisions = np.full(len(cells), ORNAMENT_DIVISION)
-    for division in reversed(DIVISIONS):
+    is_run = np.bincount(index[np.unique(onsets, return_index=True)[1]]) >= LEAST_RUN
+    for division in reversed(DIVISIONS + RUN_DIVISIONS):
         misses = np.bincount(index, ~_fits(into_cell, cell_lengths // division))
-        divisions[misses == 0] = division
+        divisions[(misses == 0) & (is_run | (division in DIVISIONS))] = division
     steps = cell_lengths // divisions[index]
     starts = cell_starts + _nearest(into_cell, steps)
     ends = _ends(offsets, offsets - onsets, barring, cells, divisions)
+    # In a finely divided cell, an early key-up would leave a scrap of a rest before the next note.
+    places = np.unique(starts)
+    following = places[np.searchsorted(places, ends).clip(max=len(places) - 1)]
+    is_early = (following > ends) & (following - offsets <= _slack(offsets - onsets))
+    ends = np.where(is_early, following, ends)
     # A note too short to write gets one step of its cell, and at most a quarter of a plain one.
     _, lengths, parts = _divided(starts, barring, cells, divisions)
     shortest = lengths // np.where(_is_tuplet(parts), parts, np.maximum(parts, 4))
@@ -165,12 +172,16 @@ def _is_tuplet(divisions: Ints) -> NDArray[np.bool_]:
     return np.asarray(divisions & (divisions - 1), np.bool_)
 
 
+def _slack(lengths: Ints) -> NDArray[np.float64]:
+    return np.asarray(np.minimum(lengths * GAP_SHARE, LONGEST_GAP) + TOLERANCE)
+
+
 def _ends(offsets: Ints, lengths: Ints, barring: Barring, cells: Ints, divisions: Ints) -> Ints:
     """Move each key-up to the plainest position near it that its cell allows."""
     cell_starts, cell_lengths, division = _divided(offsets, barring, cells, divisions)
     is_tuplet = _is_tuplet(division)
     into_cell = offsets - cell_starts
-    slack = np.minimum(lengths * GAP_SHARE, LONGEST_GAP) + TOLERANCE
+    slack = _slack(lengths)
     ends = _nearest(into_cell, cell_lengths // np.where(is_tuplet, division, 16))
     for halves in (8, 4, 2, 1):
         plainer = _nearest(into_cell, cell_lengths // halves)

@@ -15,6 +15,7 @@ from realtime.midi.spec import AFTERTOUCH, END_OF_SYSEX, NOTE_OFF, SYSEX, length
 from realtime.notation.meter import Meter
 
 META = 0xFF
+TRACK_NAME = 0x03
 END_OF_TRACK = 0x2F
 SET_TEMPO = 0x51
 TIME_SIGNATURE = 0x58
@@ -44,6 +45,7 @@ class Track:
     messages: bytearray = field(default_factory=bytearray)
     changes: list[Change] = field(default_factory=list)
     end: int = 0
+    name: bytes = b""
 
 
 class Smf(NamedTuple):
@@ -167,13 +169,15 @@ def _clipped(status: int, first: int, second: int) -> tuple[int, int]:
 
 
 def _other_event(track: Track, tick: int, status: int, body: bytes, position: int) -> int:
-    """Keep a change of tempo or meter, skip anything else, and return the position after it."""
+    """Keep a tempo, a meter or a name, skip anything else, and return the position after it."""
     if status in (SYSEX, END_OF_SYSEX):
         size, start = _quantity(body, position)
     elif status == META:
         size, start = _quantity(body, position + 1)
         if change := _change(tick, body[position], body[start : start + size]):
             track.changes.append(change)
+        elif body[position] == TRACK_NAME and not track.name:
+            track.name = body[start : start + size]
     else:
         size, start = DATA_BYTES[status], position
     return start + size

@@ -55,6 +55,12 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
     return Text(data, remarks)
 
 
+def label(data: bytes, encoding: str | None = None) -> str:
+    """A short name, decoded by the same rules. One that is damaged is no reason to refuse a file."""
+    data = data.partition(b"\0")[0]
+    return data.decode("utf-8" if _is_utf8(data) else encoding or "cp1252", "replace").strip()
+
+
 def _is_utf8(data: bytes) -> bool:
     try:
         data.decode()

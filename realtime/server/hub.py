@@ -45,7 +45,9 @@ class Hub:
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due = math.inf
         self._warnings = Warnings(logging.getLogger(__name__))
+        self.unfinished_bars = engine.unfinished_bars
         engine.send_early(self._send_name)
+        engine.keep_written(take.keep_bar)
 
     def now(self) -> float:
         """Milliseconds since the start."""

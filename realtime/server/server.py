@@ -36,7 +36,11 @@ BURST_MESSAGES = 10_000
 CLOSE_S = 1.0
 SLICE_S = 0.000_2  # The longest that a note waits behind a take that is being saved.
 
-_TAKES = {"/take.mid": "audio/midi", "/take.tsv": "text/tab-separated-values; charset=utf-8"}
+_TAKES = {
+    "/take.mid": "audio/midi",
+    "/take.tsv": "text/tab-separated-values; charset=utf-8",
+    "/take.musicxml": "application/vnd.recordare.musicxml+xml",
+}
 
 
 class Server:
@@ -126,8 +130,12 @@ class Server:
         self._saves += 1
         try:
             if path == "/take.mid":
-                pieces = await _gather(self._take.track(self._hub.now()))
+                pieces = await _gather(
+                    self._take.track(self._hub.now(), self._hub.unfinished_bars())
+                )
                 pieces[0][:0] = midi_header(sum(map(len, pieces)))
+            elif path == "/take.musicxml":
+                pieces = await _gather(self._take.score(self._hub.unfinished_bars()))
             else:
                 pieces = await _gather(self._take.table(self._hub.now()))
             headers["Content-Disposition"] = f'attachment; filename="{path[1:]}"'

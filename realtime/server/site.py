@@ -31,13 +31,13 @@ class Document(NamedTuple):
 
     pieces: Sequence[bytes | bytearray]
     media_type: str = PLAIN_TEXT
-    script_hashes: Iterable[str] = ()
+    script_sources: Iterable[str] = ()
 
     def headers(self, host: str) -> dict[str, str]:
         """Its type and length, and a policy under which a page loads nothing from elsewhere."""
         policy = (
             "default-src 'none'",
-            " ".join(["script-src 'self'", *self.script_hashes]),
+            " ".join(["script-src 'self'", *self.script_sources]),
             "style-src 'self'",
             "font-src 'self' data:",
             "img-src 'self' data:",
@@ -71,10 +71,13 @@ def read_site() -> dict[str, Document]:
 def _document(path: Path) -> Document:
     content = path.read_bytes()
     scripts = _INLINE_SCRIPT.findall(content) if path.suffix == ".html" else []
+    sources = [_script_hash(script) for script in scripts if script]
+    if scripts and b"-wasm.js" in content:  # Verovio is WebAssembly, which other pages do without.
+        sources.append("'wasm-unsafe-eval'")
     return Document(
         [content[start : start + PIECE_BYTES] for start in range(0, len(content), PIECE_BYTES)],
         _MEDIA_TYPES.get(path.suffix, PLAIN_TEXT),
-        [_script_hash(script) for script in scripts if script],
+        sources,
     )
 
 

@@ -24,6 +24,7 @@ export class SettingsForm {
     prefersDark.addEventListener("change", () => redraw("all"));
     byId("save-midi").href = route("take.mid");
     byId("save-table").href = route("take.tsv");
+    byId("save-score").href = route("take.musicxml");
   }
 
   draw() {
