@@ -36,6 +36,7 @@ class LabelledPiece:
     signatures: NDArray[np.int64]
     keys: NDArray[np.int64]
     velocities: NDArray[np.int64]
+    hands: NDArray[np.int64]  # 1 for the right, 2 for the left, as the staves of a piano score.
 
     @property
     def is_validation(self) -> bool:
@@ -47,7 +48,7 @@ def table_for_fitting(argument: str) -> Path:
     path = Path(argument)
     if path.name.partition(".")[0] in EVALUATION_TABLES:
         raise argparse.ArgumentTypeError(
-            f"{path} is an evaluation table: fit on lieder, quartets and songs"
+            f"{path} is an evaluation table: nothing may be fitted on it"
         )
     if not path.is_file():
         raise argparse.ArgumentTypeError(f"{path} is not a file")
@@ -71,9 +72,10 @@ def read_pieces(path: Path) -> Iterator[LabelledPiece]:
             for heading in ("bar", "staff", "fifths", "velocity")
         )
         keys = table.converted("key", _key, UNKNOWN)
+        hands = table.converted("hand", _hand, UNKNOWN)
         pieces = table.pieces() if len(table) else {}
     del table  # Its text is most of the memory.
-    columns = midi, places, bars, staves, signatures, keys, velocities
+    columns = midi, places, bars, staves, signatures, keys, velocities, hands
     for title, given in pieces.items():
         rows = given[np.argsort(onsets[given], kind="stable")]
         whole_numbers = (column[rows] for column in columns)
@@ -92,6 +94,10 @@ def _whole_number(text: str) -> int:
     if not (match := re.fullmatch(r"([+-]?[0-9]{1,9})(?:[.,]0*)?", text)):
         raise ValueError("write a whole number, or nothing")
     return int(match[1])
+
+
+def _hand(text: str) -> int:
+    return {"R": 1, "L": 2}.get(text[:1].upper(), UNKNOWN)
 
 
 def _key(text: str) -> int:

@@ -61,6 +61,7 @@ def _engraved_notes(notes: list[Note], signature: int) -> list[Fields]:
             "onset": round(note.onset, 3),
             "duration": note.duration,
             "accidental": sign,
+            "staff": note.staff,
         }
         for note, sign in zip(notes, signs, strict=True)
     ]

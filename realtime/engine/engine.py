@@ -23,6 +23,7 @@ from realtime.midi.spec import (
 )
 from realtime.midi.wire import is_message
 from realtime.notation.meter import Meter
+from realtime.notation.note import StaffedStrike
 from realtime.notation.tempo_map import TempoMap
 from realtime.version import __version__
 from spellers.keys import Key
@@ -91,6 +92,7 @@ class Engine:
         """Take a port's bytes as they come: with running status, in pieces, or damaged."""
         self._pass_time(t)
         keyboard = self._keyboards.get(port) or self._plug(port)
+        self._music.given_staff = data.staff if type(data) is StaffedStrike else None
         for message in keyboard.parser.split(data):
             if message[0] < SYSEX:
                 keyboard.receive(message)

@@ -28,13 +28,14 @@ class Feed:
         self._events.append({"type": kind, "seq": self.seq, "t": self.t, **fields})
 
     def add_note_on(
-        self, note_id: int, pitch: Pitch, velocity: int, channel: int, port: str
+        self, note_id: int, pitch: Pitch, velocity: int, channel: int, port: str, staff: int
     ) -> None:
         """Add the one message that a player waits for, and send it early if that is wanted."""
         self.seq += 1
         event = _note_on(pitch).copy()
         event["seq"], event["t"], event["id"] = self.seq, self.t, note_id
         event["velocity"], event["channel"], event["port"] = velocity, channel, port
+        event["staff"] = staff
         events = self._events
         events.append(event)
         if self.send_early is not None:
@@ -51,4 +52,4 @@ class Feed:
 def _note_on(pitch: Pitch) -> Event:
     """A `note_on` to fill in: copying a dictionary is quicker than building one."""
     head = {"type": "note_on", "seq": 0, "t": 0.0, "id": 0, "midi": pitch.midi}
-    return {**head, **spelling(pitch), "velocity": 0, "channel": 0, "port": ""}
+    return {**head, **spelling(pitch), "velocity": 0, "channel": 0, "port": "", "staff": 0}

@@ -6,6 +6,7 @@ from realtime.bars.buffer import Bars
 from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
 from realtime.notation.note import Fields, Note, key_fields, spelling
+from realtime.notation.staves import Staves
 from spellers.live.speller import LiveSpeller
 
 
@@ -20,7 +21,9 @@ class Music:
         self._bars = bars
         self.now = 0.0
         self.deadline = math.inf
+        self.given_staff: int | None = None  # What a file says of the key-down at hand.
         self._feed = feed
+        self._staves = Staves()
         self._harmony = Harmony()
         self._next_id = 0
         self._settled = -1
@@ -35,10 +38,13 @@ class Music:
         if self._bars.starts_bar(self.now):
             self.speller.barline()
         pitch = self.speller.note_on(midi, self.now)
-        note_id = self._next_id
-        self._feed.add_note_on(note_id, pitch, velocity, channel, port)
+        guess = self._staves.strike(midi, velocity, self.now)
+        note_id, staff = self._next_id, self.given_staff or guess
+        self._feed.add_note_on(note_id, pitch, velocity, channel, port, staff)
         self._next_id += 1
-        note = Note(note_id, pitch, velocity, channel, port, self.now)
+        note = Note(note_id, pitch, velocity, channel, port, self.now, staff=staff)
+        if self.given_staff is None:
+            self._staves.doubt(note)
         self._sounding[note_id] = self._unsettled[note_id] = note
         self._harmony.stir(self.now, self._sounding.values(), struck=True)
         self._bars.note_on(note)
@@ -50,6 +56,7 @@ class Music:
         self._feed.add("sustained", {"id": note.id})
         self.speller.note_off(note.id, self.now, sustained=True)
         self._harmony.stir(self.now, self._sounding.values())
+        self._staves.key_up(note, self.now)
         self._bars.key_up(note, self.now)
 
     def end(self, note: Note) -> None:
@@ -60,6 +67,7 @@ class Music:
         self.speller.note_off(note.id, self.now)
         self._harmony.stir(self.now, self._sounding.values())
         if not note.sustained:
+            self._staves.key_up(note, self.now)
             self._bars.key_up(note, self.now)
 
     def pedal(self, port: str, down: bool) -> None:
@@ -88,6 +96,7 @@ class Music:
     def close(self) -> None:
         """Settle every name, and send every bar and the chord."""
         self.speller.flush()
+        self._staves.forget(self.now)
         self._bars.close(self.now)
         self.publish()
         self._report_chord()
@@ -108,6 +117,7 @@ class Music:
                 speller.flush(bars.must_settle_through)
             self._report_names()
             self._report_keys()
+            self._staves.review(self._settled, self.now)
             bars.release(self._settled, self._keys[0], self._keys[1], self.now)
             if bars.must_settle_through <= self._settled:
                 break
@@ -175,6 +185,7 @@ def _note_fields(note: Note) -> Fields:
         "velocity": note.velocity,
         "channel": note.channel,
         "port": note.port,
+        "staff": note.staff,
         "onset": round(note.onset, 3),
         "duration": note.duration,
         "sustained": note.sustained and note.end is None,

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime.files.errors import FormatError, blaming
+from realtime.files.hands import staves_of_strikes
 from realtime.files.smf import DATA_BYTES, Change, parse_smf
 from realtime.files.source import is_midi, name_of, read_bytes, refuse_other_kinds
 from realtime.files.timeline import DEFAULT_TEMPO, Timeline
 from realtime.midi.spec import NOTE_ON
 from realtime.notation.meter import COMMON_TIME
+from realtime.notation.note import StaffedStrike
 from realtime.notation.tempo_map import TempoMap
 
 
@@ -47,9 +49,19 @@ def read_midi(path: str | os.PathLike[str]) -> Performance:
 def performance_of(stream: Stream) -> Performance:
     """The messages of a stream with their times."""
     *times, end_ms = stream.timeline.ms(np.append(stream.ticks, stream.end_tick)).tolist()
+    staves = staves_by_track(stream).tolist()
     # Equal messages share one object, which takes a third off the memory of a long file.
-    messages = map(functools.cache(_message), *stream.messages.T.tolist())
+    messages = map(functools.cache(_message), *stream.messages.T.tolist(), staves)
     return Performance(list(zip(times, messages, strict=True)), stream.timeline.tempo_map(), end_ms)
+
+
+def staves_by_track(stream: Stream) -> NDArray[np.int64]:
+    """For each message that strikes a key, its staff if there is a track for each hand. Else 0."""
+    staves, strikes = np.zeros(len(stream.ticks), np.int64), is_strike(stream.messages)
+    status, keys, _ = stream.messages[strikes].astype(np.int64).T
+    ticks, tracks = stream.ticks[strikes], stream.tracks[strikes]
+    staves[strikes] = staves_of_strikes(ticks, tracks, (status & 0x0F) + 1, keys)
+    return staves
 
 
 def merge_tracks(data: bytes) -> Stream:
@@ -95,5 +107,9 @@ def _playing_order(
     return np.lexsort((last_strike >= last_opening, ticks))
 
 
-def _message(status: int, first: int, second: int) -> bytes:
-    return bytes((status, first, second)[: 1 + DATA_BYTES[status]])
+def _message(status: int, first: int, second: int, staff: int) -> bytes:
+    if not staff:
+        return bytes((status, first, second)[: 1 + DATA_BYTES[status]])
+    strike = StaffedStrike((status, first, second))
+    strike.staff = staff
+    return strike

@@ -9,6 +9,8 @@ from spellers.pitch import Pitch
 
 Fields = dict[str, Any]
 
+UPPER, LOWER = 1, 2  # The staves of a piano score.
+
 # Key-downs that follow each other this closely are written as one chord, and no bar line parts
 # them. It is wider than the speller's gap, since a chord cut in two is a fault that one can see.
 CHORD_MS = 50.0
@@ -26,6 +28,12 @@ def key_fields(key: Key) -> Fields:
     return {"tonic": key.tonic, "mode": key.mode, "fifths": key.fifths}
 
 
+class StaffedStrike(bytes):
+    """A key-down message from a file that says which staff it is on."""
+
+    staff: int
+
+
 @dataclass(slots=True, eq=False)
 class Note:
     """One key-down. `end` is None while it sounds; `sustained` means that a pedal holds it."""
@@ -38,6 +46,7 @@ class Note:
     onset: float
     end: float | None = None
     sustained: bool = False
+    staff: int = UPPER  # Final once its name has settled.
 
     @property
     def duration(self) -> float | None:

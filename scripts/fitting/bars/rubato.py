@@ -30,11 +30,11 @@ def perform(piece: LabelledPiece, random: np.random.Generator) -> Playing:
     midi = np.clip(piece.midi[kept] + random.integers(-6, 7), 21, 108)
     times, first, chord_of = np.unique(onsets, return_index=True, return_inverse=True)
     downbeats = np.diff(bars[first], prepend=-1) != 0
-    played = _rubato(times, downbeats, random)
+    played = rubato(times, downbeats, random)
     offsets = np.interp(offsets, [*times, times[-1] + 1e4], [*played, played[-1] + 1e4])
-    onsets = played[chord_of] + _unevenness(first, chord_of, random)
+    onsets = played[chord_of] + unevenness(first, chord_of, random)
     pedals = _pedals(played, downbeats, midi[first], random)
-    lengths = _touch(offsets - played[chord_of], len(pedals) > 0, random)
+    lengths = touch(offsets - played[chord_of], len(pedals) > 0, random)
     velocities = _velocities(downbeats[chord_of], chord_of, random)
     order = np.argsort(onsets, kind="stable")
     columns = onsets, onsets + lengths, midi, velocities, bars
@@ -63,7 +63,7 @@ def _wander(count: int, span: int, random: np.random.Generator) -> Floats:
     return np.interp(np.arange(count) / span, np.arange(len(knots)), knots)
 
 
-def _rubato(times: Floats, downbeats: NDArray[np.bool_], random: np.random.Generator) -> Floats:
+def rubato(times: Floats, downbeats: NDArray[np.bool_], random: np.random.Generator) -> Floats:
     count, freedom = len(times), random.choice([0.0, 0.3, 1.0, 1.0, 1.8])
     slowness = random.normal(0, 0.27) + 0.06 * _wander(count, 80, random)
     slowness += freedom * (0.07 * _wander(count, 12, random) + 0.05 * _wander(count, 3, random))
@@ -72,7 +72,7 @@ def _rubato(times: Floats, downbeats: NDArray[np.bool_], random: np.random.Gener
     return 1000 + np.cumsum(np.diff(times, prepend=times[0]) * np.exp(slowness))
 
 
-def _unevenness(
+def unevenness(
     first: NDArray[np.intp], chord_of: NDArray[np.intp], random: np.random.Generator
 ) -> Floats:
     """Each finger is a little early or late, and a few chords are rolled from the bass up."""
@@ -98,7 +98,7 @@ def _pedals(
     return np.sort(changed + random.uniform(0, 250) + random.exponential(50, len(changed)))
 
 
-def _touch(lengths: Floats, pedalled: bool, random: np.random.Generator) -> Floats:
+def touch(lengths: Floats, pedalled: bool, random: np.random.Generator) -> Floats:
     """Legato or detached by the passage. Hands leave long notes to a pedal, heard or not."""
     count, freedom = len(lengths), random.choice([0.0, 0.5, 1.0, 1.0])
     share = random.uniform(0.8, 1.0) + freedom * (0.3 * _wander(count, 30, random) - 0.15)

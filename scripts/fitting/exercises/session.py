@@ -108,7 +108,7 @@ def _labelled(title: str, presses: list[Press]) -> LabelledPiece:
         if (earlier := latest.get(press.midi)) is not None:
             offsets[earlier] = min(offsets[earlier], press.onset)
         latest[press.midi] = index
-    bars, staves, velocities = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
+    bars, staves, velocities, hands = np.full((4, len(presses)), UNKNOWN, dtype=np.int64)
     return LabelledPiece(
-        title, onsets, offsets, midi, places, bars, staves, signatures, keys, velocities
+        title, onsets, offsets, midi, places, bars, staves, signatures, keys, velocities, hands
     )

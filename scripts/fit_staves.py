@@ -1,0 +1,58 @@
+"""Rebuilds the weights that choose a note's staff, from note tables with a `hand` column.
+
+python scripts/fit_staves.py hands.tsv.xz piano.tsv.xz
+"""
+
+import argparse
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
+from fitting.staves.playing import Playing, excerpt, exercise
+from realtime.notation.hands import WEIGHTS
+
+EXERCISES = 0.18  # Their share of the excerpts. They are shorter than the others.
+
+
+def player(tables: Sequence[Sequence[LabelledPiece]], seed: int) -> Callable[[], Playing]:
+    """Gives excerpts at random. A table's share goes by the root of its size."""
+    random = np.random.default_rng(seed)
+    pieces = [piece for table in tables for piece in table]
+    sizes = [np.array([np.sum(piece.hands != UNKNOWN) for piece in table]) for table in tables]
+    bounds = np.cumsum(np.concatenate([notes / notes.sum() ** 0.5 for notes in sizes]))
+
+    def play() -> Playing:
+        if random.random() < EXERCISES:
+            return exercise(random)
+        return excerpt(pieces[np.searchsorted(bounds, random.uniform(0, bounds[-1]))], random)
+
+    return play
+
+
+def _fit_for_fitting(path: Path) -> list[LabelledPiece]:
+    pieces = [p for p in read_pieces(path) if not p.is_validation and (p.hands != UNKNOWN).any()]
+    if not pieces:
+        raise SystemExit(f"{path} has no piece with a `hand` outside the validation split")
+    return pieces
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("tables", nargs="+", type=table_for_fitting)
+    parser.add_argument("--output", type=Path, default=WEIGHTS)
+    parser.add_argument("--rounds", type=int, default=500, help="each plays 16,384 notes")
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    from fitting.staves.model import train  # PyTorch is optional, and --help must work without it.
+
+    play = player([_fit_for_fitting(path) for path in arguments.tables], arguments.seed)
+    with tempfile.TemporaryDirectory() as folder:
+        model = train(play, arguments.rounds, arguments.seed, Path(folder, WEIGHTS.name))
+    model.save(arguments.output)
+
+
+if __name__ == "__main__":
+    main()
