@@ -24,6 +24,7 @@ from realtime.midi.spec import (
 )
 from realtime.midi.wire import is_message
 from realtime.notation.meter import Meter
+from realtime.notation.note import StaffedStrike
 from realtime.notation.tempo_map import TempoMap
 from realtime.notation.written import WrittenBar
 from realtime.version import __version__
@@ -72,7 +73,9 @@ class Engine:
         self._speller = LiveSpeller(
             key, lookahead, lookahead_ms, rules_only, signature=signature, lean=lean
         )
-        self._bars = Bars(self._feed.add, tempo, meter, free_bars, lookahead_ms, lookahead, notation)
+        self._bars = Bars(
+            self._feed.add, tempo, meter, free_bars, lookahead_ms, lookahead, notation
+        )
         self._music = Music(self._speller, self._bars, self._feed)
         self._keyboards: dict[str, Keyboard] = {}
         self._sensing: dict[str, float] = {}  # When each port's silence will end its notes.
@@ -108,6 +111,7 @@ class Engine:
         """Take a port's bytes as they come: with running status, in pieces, or damaged."""
         self._pass_time(t)
         keyboard = self._keyboards.get(port) or self._plug(port)
+        self._music.given_staff = data.staff if type(data) is StaffedStrike else None
         for message in keyboard.parser.split(data):
             if message[0] < SYSEX:
                 keyboard.receive(message)

@@ -9,6 +9,8 @@ from spellers.pitch import Pitch
 
 Fields = dict[str, Any]
 
+UPPER, LOWER = 1, 2  # The staves of a piano score.
+
 # Key-downs that follow each other this closely are written as one chord, and no bar line parts
 # them. It is wider than the speller's gap, since a chord cut in two is a fault that one can see.
 CHORD_MS = 50.0
@@ -27,6 +29,12 @@ def key_fields(key: Key, scale: str | None = None) -> Fields:
     return fields if scale is None else {**fields, "scale": scale}
 
 
+class StaffedStrike(bytes):
+    """A key-down message from a file that says which staff it is on."""
+
+    staff: int
+
+
 @dataclass(slots=True, eq=False)
 class Note:
     """One key-down. `end` is None while it sounds; `sustained` means that a pedal holds it."""
@@ -40,7 +48,7 @@ class Note:
     end: float | None = None
     sustained: bool = False
     released: float | None = None  # The key-up.
-    staff: int = 1
+    staff: int = UPPER  # Final once its name has settled.
 
     @property
     def duration(self) -> float | None:

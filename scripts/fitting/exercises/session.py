@@ -156,6 +156,6 @@ def _labelled(title: str, passages: list[list[Press]]) -> Exercise:
             offsets[earlier] = min(offsets[earlier], press.onset)
         latest[press.midi] = index
     rhythm = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
-    bars, staves, velocities = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
+    bars, staves, velocities, hands = np.full((4, len(presses)), UNKNOWN, dtype=np.int64)
     columns = onsets, offsets, midi, places, *rhythm, bars, staves, signatures, keys, velocities
-    return Exercise(title, *columns, scale_numbers, np.array(ages))
+    return Exercise(title, *columns, hands, scale_numbers, np.array(ages))
