@@ -1,7 +1,7 @@
 """One bar on its way from played to written, which is done again as names and staves settle."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from realtime.bars.bar import PlayedBar
@@ -35,7 +35,7 @@ class Sheet:
 
     bar: PlayedBar
     written: WrittenBar | None = None
-    trail: Trail = Trail()
+    trail: Trail = field(default_factory=Trail)
     chords: Sequence[Fields] = ()
     _reading: Reading | None = None
     _arranged_for: object = None
@@ -50,7 +50,7 @@ class Sheet:
         symbols = self._name_chords(notes[len(ties) :], divisions, chords, local)
         self.written = WrittenBar(
             bar.number,
-            timing and timing.meter,
+            timing.meter if timing else None,
             divisions,
             self._steady_bpm(previous),
             home,
@@ -92,7 +92,7 @@ class Sheet:
     def _name_chords(
         self, notes: Sequence[WrittenNote], divisions: int | None, chords: Chords, local: Key
     ) -> list[WrittenChord]:
-        """Name the chords anew, by the names that their notes now have. The last at a place wins."""
+        """Name the chords anew, by their notes' present names. The last at a place wins."""
         found: dict[int, Fields] = {}
         for played, note in zip(self.bar.notes, notes, strict=True):
             members = chords.get(note.id)

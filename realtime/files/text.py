@@ -56,7 +56,7 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
 
 
 def label(data: bytes, encoding: str | None = None) -> str:
-    """A short name, decoded by the same rules. One that is damaged is no reason to refuse a file."""
+    """A short name, decoded by the same rules. A damaged one is no reason to refuse a file."""
     data = data.partition(b"\0")[0]
     return data.decode("utf-8" if _is_utf8(data) else encoding or "cp1252", "replace").strip()
 

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,7 +116,7 @@ def map_through(*columns: NDArray[np.generic]) -> TempoMap:
             points.append((t, bars, meter_of(code)))
     return TempoMap(
         Section(t, bars, (later[0] - t) / (later[1] - bars), meter)
-        for (t, bars, meter), later in zip(points, points[1:], strict=False)
+        for (t, bars, meter), later in pairwise(points)
     )
 
 

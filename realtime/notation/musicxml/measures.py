@@ -6,7 +6,14 @@ from collections.abc import Iterator, Sequence
 
 from realtime.notation.engraving.clefs import Clef, OctaveLine, clef_for, octave_lines
 from realtime.notation.engraving.metric import Metric, metric_of
-from realtime.notation.engraving.staff import add_graces, measured, parted, signs_of, unmeasured
+from realtime.notation.engraving.staff import (
+    Voice,
+    add_graces,
+    measured,
+    parted,
+    signs_of,
+    unmeasured,
+)
 from realtime.notation.musicxml.marks import Marks
 from realtime.notation.musicxml.notes import voice_elements
 from realtime.notation.written import WrittenBar, WrittenNote
@@ -41,7 +48,7 @@ class Measures:
         marks = deque(self._marks.of(bar, shift) if self._marks else ())
         number = 0
         for staff, notes in enumerate(staves, 1):
-            voices = []
+            voices: list[Voice] = []
             for chords in parted((note for note in notes if not note.grace), shift) or [[]]:
                 yield ""
                 if metric:

@@ -76,7 +76,8 @@ def read_rhythm(
     beam.search(table, patterns, beams, cell_ms, timing.beat // cell, cell // FINEST, limit)
     best, feels = _choose(beams[-1], patterns)
 
-    positions, graces, row = [0] * len(notes), {}, best
+    positions, row = [0] * len(notes), best
+    graces: dict[int, int] = {}
     for index in reversed(range(len(notes))):
         reading = beams[index + 1, row]
         positions[index], row = int(reading[beam.POSITION]) * scale, int(reading[beam.PARENT])

@@ -155,7 +155,7 @@ def _labelled(title: str, passages: list[list[Press]]) -> Exercise:
         if (earlier := latest.get(press.midi)) is not None:
             offsets[earlier] = min(offsets[earlier], press.onset)
         latest[press.midi] = index
-    rhythm = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
+    meters, positions, values = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
     bars, staves, velocities, hands = np.full((4, len(presses)), UNKNOWN, dtype=np.int64)
-    columns = onsets, offsets, midi, places, *rhythm, bars, staves, signatures, keys, velocities
-    return Exercise(title, *columns, hands, scale_numbers, np.array(ages))
+    columns = onsets, offsets, midi, places, meters, positions, values, bars, staves, signatures
+    return Exercise(title, *columns, keys, velocities, hands, scale_numbers, np.array(ages))

@@ -65,7 +65,7 @@ def _run_in_both(random: Generator) -> Drill:
 
 
 def _tune(centre: int, staff: int, random: Generator) -> Drill:
-    tonic, beat, notes = centre + random.integers(-2, 3), 0.0, []
+    tonic, beat, notes = centre + int(random.integers(-2, 3)), 0.0, []
     degree = int(random.integers(-4, 4))
     for _ in range(random.integers(20, 90)):
         length = random.choice([0.25, 0.5, 0.5, 0.5, 1, 1, 1, 1.5, 2, 3])

@@ -45,6 +45,6 @@ def _listen(
                 first[struck, index] = state.cues[index]
             struck += 1
         now = onsets[struck - 1] if struck > old + most_notes else due
-        verdicts[old, 1] = judge(networks, states, old, now, none, none)
+        verdicts[old, 1] = judge(networks, states, old, now, none, none)  # type: ignore[arg-type]
         for index in range(REVIEW_INPUTS):
             review[old, index] = state.cues[index]

@@ -1,4 +1,4 @@
-"""Excerpts to fit on: performances varied a little, and scores and drills given a player's hands."""
+"""Excerpts to fit on: performances varied a little, and scores and drills given a touch."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from fitting.bars.rubato import rubato, touch, unevenness
 from fitting.staves.drills import drill
 from realtime.notation.note import UPPER
 
-Floats, Ints = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 EXCERPT = 200  # Notes.
 
@@ -28,7 +29,7 @@ class Playing(NamedTuple):
 
 def excerpt(piece: LabelledPiece, random: Generator) -> Playing:
     """A piece with velocities was played; any other is a score."""
-    start = max(0, random.integers(-EXCERPT // 4, max(1, len(piece.midi) - EXCERPT // 2)))
+    start = max(0, int(random.integers(-EXCERPT // 4, max(1, len(piece.midi) - EXCERPT // 2))))
     rows = np.arange(start, min(start + EXCERPT, len(piece.midi)))
     midi = np.clip(piece.midi[rows] + round(random.normal(0, 2)), 0, 127)
     is_score = piece.velocities[start] == UNKNOWN
