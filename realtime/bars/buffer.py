@@ -136,6 +136,11 @@ class Bars:
         self._keeper.tap(t)
         self._update(t)
 
+    def click(self, on: bool, t: float) -> None:
+        """Count the fixed tempo in and keep it beating, or leave it to the playing."""
+        self._keeper.click(on, t)
+        self._update(t)
+
     def set_tempo(self, bpm: float | None, meter: Meter | None, t: float) -> None:
         """Replace both settings, and end a tapped grid. Raises ValueError, changing nothing."""
         self._keeper.set_tempo(*_checked(bpm, meter), t)
@@ -181,6 +186,11 @@ class Bars:
             "measures": self.scribe.measures.recent,
             "tempo": self._keeper.announced,
         }
+
+    def forget_sent(self) -> None:
+        """Leave the bars so far out of any later `snapshot`."""
+        self._sent.clear()
+        self.scribe.measures.forget()
 
     def unfinished(self, t: float) -> list[tuple[WrittenBar, float]]:
         """The bars that are not final, written as if the playing stopped now."""

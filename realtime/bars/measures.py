@@ -66,6 +66,10 @@ class Measures:
         if self._jobs:
             self.work(math.inf)
 
+    def forget(self) -> None:
+        """Empty `recent`."""
+        self._recent.clear()
+
     def _advance(self, slices: int | None) -> None:
         job = self._jobs[0]
         written = len(job.text)

@@ -22,7 +22,8 @@ NOTICEABLE = 0.03  # A tempo that has moved by this share is announced again.
 class Timekeeper:
     """The first that there is of: taps, a file, a clock, a fixed tempo. Else `grid` is None.
 
-    A fixed tempo sets a file's bars aside. Call `update` after any other method.
+    A fixed tempo sets a file's bars aside, and its click all others. Call `update` after any other
+    method.
     """
 
     def __init__(self, tempo: float | None, meter: Meter | None, free_bars: bool) -> None:
@@ -34,6 +35,7 @@ class Timekeeper:
         self._file: Grid | None = None
         self._clocks: dict[str, Clock] = {}
         self._fixed: Grid | None = None
+        self._clicks = False
         self._beats_until = -math.inf
         self._next_beat: tuple[float, int] | None = None
         self.announced = self._tempo_fields(0.0)
@@ -45,9 +47,8 @@ class Timekeeper:
 
     def onset(self, midi: int, t: float) -> None:
         """A note or chord was struck."""
-        if self.grid is None and self.tempo is not None:
-            beat_ms = MINUTE_MS / self.tempo
-            self._fixed = Grid("tempo", steady_map(t, 0, beat_ms, self.meter or COMMON_TIME))
+        if self.grid is None:
+            self._start_fixed(t, bar=0)
         self._taps.onset(midi, t)
         self._beats_until = t + BEATS_LAST_MS
 
@@ -56,8 +57,18 @@ class Timekeeper:
         self._taps.join(midi)
 
     def tap(self, t: float) -> None:
-        self._taps.tap(t)
-        self._beats_until = t + BEATS_LAST_MS
+        if not self._clicks:
+            self._taps.tap(t)
+            self._beats_until = t + BEATS_LAST_MS
+
+    def click(self, on: bool, t: float) -> None:
+        """The count-in is the bar before bar 0. Only a player keeps the grid going afterwards."""
+        self._clicks = on
+        if on:
+            self._taps.lapse()
+            self._start_fixed(t, bar=-1)
+        elif t > self._beats_until:
+            self._fixed = None
 
     def clock(self, data: Sequence[int], t: float, port: str) -> bool:
         """Take a clock message, and say whether it may matter.
@@ -94,8 +105,9 @@ class Timekeeper:
             clock.set_meter(meter or COMMON_TIME, t)
 
     def restart(self) -> None:
-        """Forget what the playing set going. A file and a clock run on without it."""
-        self._fixed = None
+        """Forget what the playing set going. A file, a clock and a click run on without it."""
+        if not self._clicks:
+            self._fixed = None
         self._taps = Taps(self.meter or COMMON_TIME)
         self._beats_until = -math.inf
 
@@ -110,7 +122,14 @@ class Timekeeper:
             return beats
         return self._announce(t) + beats
 
+    def _start_fixed(self, t: float, bar: int) -> None:
+        if self.tempo is not None:
+            beat_ms = MINUTE_MS / self.tempo
+            self._fixed = Grid("tempo", steady_map(t, bar, beat_ms, self.meter or COMMON_TIME))
+
     def _choose(self, t: float) -> Grid | None:
+        if self._clicks:
+            return self._fixed
         tapped = self._running(self._taps, t)
         clocked = [grid for clock in self._clocks.values() if (grid := self._running(clock, t))]
         chosen = tapped or (self._file if self.tempo is None else None)
@@ -129,7 +148,8 @@ class Timekeeper:
         return source.grid
 
     def _beat(self, grid: Grid, t: float) -> list[Message]:
-        if t > self._beats_until:
+        until = math.inf if self._clicks else self._beats_until
+        if t > until:
             self._next_beat = None
             return []
         messages: list[Message] = []
@@ -141,7 +161,7 @@ class Timekeeper:
             messages.append(("beat", {**fields, "source": grid.source}))
             bars, number = grid.beat_from(grid.map.bars_at(t + SHORTEST_BEAT_MS))
             due = max(grid.map.time_of(bars), t + SHORTEST_BEAT_MS / 2)
-        self._next_beat = (bars, number) if due <= self._beats_until else None
+        self._next_beat = (bars, number) if due <= until else None
         if self._next_beat:
             self.deadline = min(self.deadline, due)
         return messages

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 
 from realtime.bars.buffer import Bars
 from realtime.bars.scribe import Keep, Notation
+from realtime.engine import requests
+from realtime.engine.click import Click
 from realtime.engine.events import PROTOCOL, Event, Feed
 from realtime.engine.keyboard import Keyboard
 from realtime.engine.music import Music
-from realtime.engine.requests import Midi, Prefer, Reset, SetKey, SetTempo, Tap, read_request
 from realtime.midi.channels import checked_channels
 from realtime.midi.spec import (
     ACTIVE_SENSING,
@@ -77,6 +78,8 @@ class Engine:
             self._feed.add, tempo, meter, free_bars, lookahead_ms, lookahead, notation
         )
         self._music = Music(self._speller, self._bars, self._feed)
+        self._settings: Event = {"signature": signature, "lean": lean, "chords": "all"}
+        self._click = Click(self._bars, self._feed)
         self._keyboards: dict[str, Keyboard] = {}
         self._sensing: dict[str, float] = {}  # When each port's silence will end its notes.
         self._ports: Event = {"inputs": [], "problem": None}
@@ -125,22 +128,32 @@ class Engine:
     def request(self, message: object, t: float, port: str = "") -> list[Event]:
         """Do what a client's decoded JSON asks. Raises RequestError, and then changes nothing."""
         music = self._music
-        request = read_request(message, self._bars.tempo, self._bars.meter)
+        request = requests.read_request(message, self._bars.tempo, self._bars.meter)
         self._pass_time(t)
         match request:
-            case Midi(data):
+            case requests.Midi(data):
                 return self.stream(data, t, port)
-            case SetKey(key):
+            case requests.SetKey(key):
                 self._speller.set_key(key)
-            case Prefer(name, on):
+            case requests.Prefer(name, on):
                 self._speller.prefer(name, on)
-            case SetTempo(bpm, meter):
-                self._bars.set_tempo(bpm, meter, music.now)
-            case Tap():
+            case requests.SetTempo(bpm, meter):
+                self._click.set_tempo(bpm, meter, music.now)
+            case requests.Set(changes):
+                self._choose(self._settings | changes)
+            case requests.Click(True):
+                self._click.start(port, music.now)
+            case requests.Click(False):
+                self._click.stop(music.now)
+            case requests.Tap():
                 music.tap()
-            case Reset():
+            case requests.Reset():
                 self._stop_playing()
                 self._speller.reset()
+            case requests.NewTake():
+                music.close()  # So no bar has notes of both takes.
+                self._bars.forget_sent()
+                self._feed.add("new_take", {})
         music.publish()
         return self._messages()
 
@@ -150,12 +163,13 @@ class Engine:
         return self._messages()
 
     def unplug(self, port: str, t: float) -> list[Event]:
-        """End a port's notes, lift its pedals and forget it."""
+        """End a port's notes, lift its pedals, end its click and forget it."""
         self._pass_time(t)
         if port in self._keyboards:
             self._restart(port)
             del self._keyboards[port]
-            self._music.publish()
+        self._click.leave(port, self._music.now)
+        self._music.publish()
         return self._messages()
 
     def overflow(self, port: str, t: float) -> list[Event]:
@@ -190,6 +204,7 @@ class Engine:
     def finish(self, t: float) -> list[Event]:
         """End every note, settle every name and send every bar."""
         self._pass_time(t)
+        self._click.stop(self._music.now)
         self._stop_playing()
         return self._messages()
 
@@ -203,8 +218,20 @@ class Engine:
             "seq": self._feed.seq,
             "t": max(self._feed.t, round(t, 3)),
             "port": port,
-            "state": {"ports": self._ports, **self._music.state()},
+            "state": {
+                "ports": self._ports,
+                "settings": self._settings,
+                "click": self._click.fields,
+                **self._music.state(),
+            },
         }
+
+    def _choose(self, settings: Event) -> None:
+        if settings != self._settings:
+            self._settings = settings
+            self._feed.add("settings", settings)
+            self._speller.choose(settings["signature"], settings["lean"])
+            self._music.hear_chords(lower_only=settings["chords"] == "lower")
 
     def _plug(self, port: str) -> Keyboard:
         self._keyboards[port] = Keyboard(port, self._music, self._channels, self._tap_control)

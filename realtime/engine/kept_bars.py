@@ -24,6 +24,10 @@ class KeptBars:
         self._notes = Ring(_NOTE, notes * 3 // 2)
         self._chords = Ring(_CHORD, notes // 2 + 1)
 
+    @property
+    def count(self) -> int:
+        return self._bars.count
+
     def append(self, bar: WrittenBar, start: float) -> None:
         first_note, first_chord = self._notes.count, self._chords.count
         for note in bar.notes:
@@ -38,9 +42,9 @@ class KeptBars:
             *(bar.upbeat, bar.guessed, bar.swung),
         )
 
-    def since(self, t: float) -> Iterator[Placed]:
+    def since(self, t: float, first: int) -> Iterator[Placed]:
         """From the bar in which a time lies, those whose notes are all still there."""
-        for start, *fields in self._bars.records(t):
+        for start, *fields in self._bars.records(t, first):
             first_note, last_note, first_chord, last_chord, counts, unit, *fields = fields
             divisions, length, bpm, key, *flags = fields
             kept = [*filter(None, map(self._notes.get, range(first_note, last_note)))]

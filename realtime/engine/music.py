@@ -1,11 +1,12 @@
 """What is being played, on all ports together: its names, keys, bars and chord."""
 
 import math
+from collections.abc import Collection
 
 from realtime.bars.buffer import Bars
 from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
-from realtime.notation.note import Fields, Note, key_fields, spelling
+from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
 from realtime.notation.staves import Staves
 from spellers.live.speller import LiveSpeller
 
@@ -25,6 +26,7 @@ class Music:
         self._feed = feed
         self._staves = Staves()
         self._harmony = Harmony()
+        self._lower_only = False
         self._next_id = 0
         self._settled = -1
         self._sounding: dict[int, Note] = {}
@@ -47,7 +49,8 @@ class Music:
         if self.given_staff is None:
             self._staves.doubt(note)
         self._sounding[note_id] = self._unsettled[note_id] = note
-        self._harmony.schedule(self.now, self._sounding.values(), struck=True)
+        if staff == LOWER or not self._lower_only:
+            self._harmony.schedule(self.now, self._chord_notes(), struck=True)
         self._bars.note_on(note)
         return note
 
@@ -56,7 +59,7 @@ class Music:
         note.sustained = True
         self._feed.add("sustained", {"id": note.id})
         self.speller.note_off(note.id, self.now, sustained=True)
-        self._harmony.schedule(self.now, self._sounding.values())
+        self._harmony.schedule(self.now, self._chord_notes())
         self._staves.key_up(note, self.now)
         self._bars.key_up(note, self.now)
 
@@ -66,7 +69,7 @@ class Music:
         del self._sounding[note.id]
         self._feed.add("note_off", {"id": note.id})
         self.speller.note_off(note.id, self.now)
-        self._harmony.schedule(self.now, self._sounding.values())
+        self._harmony.schedule(self.now, self._chord_notes())
         if not note.sustained:
             self._staves.key_up(note, self.now)
             self._bars.key_up(note, self.now)
@@ -83,6 +86,11 @@ class Music:
     def tap(self) -> None:
         """A beat was tapped."""
         self._bars.tap(self.now)
+
+    def hear_chords(self, lower_only: bool) -> None:
+        """Make the chord of the lower staff's notes alone, or of all."""
+        self._lower_only = lower_only
+        self._harmony.schedule(self.now, self._chord_notes())
 
     def mention_drums(self, port: str) -> None:
         """Say, the first time, that a note was taken for a drum."""
@@ -148,10 +156,14 @@ class Music:
             if deadline is not None and deadline < self.deadline:
                 self.deadline = deadline
 
+    def _chord_notes(self) -> Collection[Note]:
+        notes = self._sounding.values()
+        return [note for note in notes if note.staff == LOWER] if self._lower_only else notes
+
     def _report_chord(self) -> None:
         speller = self.speller
         fixed = speller.home if speller.locked else None
-        if self._harmony.review(self._sounding.values(), speller.local, speller.scale, fixed):
+        if self._harmony.review(self._chord_notes(), speller.local, speller.scale, fixed):
             self._feed.add("chord", self._harmony.chord)
             if self._harmony.chord["roman"]:
                 self._bars.scribe.chord([self._sounding[id] for id in self._harmony.chord["ids"]])
@@ -161,7 +173,7 @@ class Music:
         for note_id, pitch in self.speller.respelled():
             self._unsettled[note_id].pitch = pitch
             self._feed.add("respell", {"id": note_id, **spelling(pitch)})
-            self._harmony.schedule(self.now, self._sounding.values())
+            self._harmony.schedule(self.now, self._chord_notes())
         settled = self.speller.settled
         if settled > self._settled:
             for note_id in range(self._settled + 1, settled + 1):
@@ -174,7 +186,7 @@ class Music:
         if keys != self._keys:
             self._keys, self._key_fields = keys, _key_fields(self.speller)
             self._feed.add("key", self._key_fields)
-            self._harmony.schedule(self.now, self._sounding.values())
+            self._harmony.schedule(self.now, self._chord_notes())
 
 
 def _keys_of(speller: LiveSpeller) -> tuple[object, ...]:

@@ -1,15 +1,23 @@
 """What a client may ask, checked in full before anything is done."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from realtime.midi.wire import is_message
 from realtime.notation.meter import Meter, checked_meter, checked_tempo
+from spellers.choices import LEANS, SIGNATURES
 from spellers.keys import Key
 from spellers.pitch import place_of
 
 LONGEST_TEXT = 40  # No key or name needs more, and an error quotes its text.
+
+# The values of each setting. The first is its default.
+SETTINGS: dict[str, Sequence[str | None]] = {
+    "signature": SIGNATURES,
+    "lean": (None, *LEANS),
+    "chords": ("all", "lower"),
+}
 
 Value = TypeVar("Value")
 
@@ -45,6 +53,16 @@ class SetTempo:
     meter: Meter | None
 
 
+@dataclass(frozen=True, slots=True)
+class Set:
+    changes: dict[str, str | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Click:
+    on: bool
+
+
 class Tap:
     pass
 
@@ -53,7 +71,11 @@ class Reset:
     pass
 
 
-Request = Midi | SetKey | Prefer | SetTempo | Tap | Reset
+class NewTake:
+    pass
+
+
+Request = Midi | SetKey | Prefer | SetTempo | Set | Click | Tap | Reset | NewTake
 
 
 def read_request(message: object, tempo: float | None, meter: Meter | None) -> Request:
@@ -67,19 +89,28 @@ def read_request(message: object, tempo: float | None, meter: Meter | None) -> R
         case "set_key":
             return SetKey(_field(message, "key", _key))
         case "prefer":
-            on = _field(message, "on", _flag) if "on" in message else True
-            return Prefer(_field(message, "name", _name), on)
+            return Prefer(on=_is_on(message), name=_field(message, "name", _name))
         case "set_tempo":
             if "meter" in message:
                 meter = _field(message, "meter", _nullable(checked_meter))
             if "bpm" in message or "meter" not in message:
                 tempo = _field(message, "bpm", _nullable(checked_tempo))
             return SetTempo(tempo, meter)
+        case "set":
+            named = [name for name in SETTINGS if name in message]
+            return Set({name: _field(message, name, _one_of(SETTINGS[name])) for name in named})
+        case "click":
+            if _is_on(message) and tempo is None:
+                hint = 'a click needs a fixed tempo: first send {"type": "set_tempo", "bpm": 90}'
+                raise RequestError("no_tempo", hint)
+            return Click(_is_on(message))
         case "tap":
             return Tap()
         case "reset":
             return Reset()
-    known = "midi, set_key, prefer, set_tempo, tap or reset"
+        case "new_take":
+            return NewTake()
+    known = "midi, set_key, prefer, set_tempo, set, click, tap, reset or new_take"
     raise RequestError("unknown_type", f"{message['type'][:LONGEST_TEXT]!r} is not {known}")
 
 
@@ -93,6 +124,21 @@ def _field(message: dict[str, Any], name: str, read: Callable[[object], Value]) 
         return read(value)
     except ValueError as error:
         raise RequestError("bad_field", f"{name} of {message['type']}: {error}") from None
+
+
+def _is_on(message: dict[str, Any]) -> bool:
+    return _field(message, "on", _flag) if "on" in message else True
+
+
+def _one_of(values: Sequence[str | None]) -> Callable[[object], str | None]:
+    def read(value: object) -> str | None:
+        if value is None:
+            return values[0]
+        if isinstance(value, str) and value in values:
+            return value
+        raise ValueError("give " + ", ".join(f'"{each}"' for each in values if each) + " or null")
+
+    return read
 
 
 def _nullable(read: Callable[[object], Value]) -> Callable[[object], Value | None]:

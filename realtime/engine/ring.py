@@ -28,9 +28,9 @@ class Ring:
             new = (*old[:field], value, *old[field + 1 :])
             self._layout.pack_into(self._bytes, self._offset(number), *new)
 
-    def records(self, since: float = -math.inf) -> Iterator[tuple[Any, ...]]:
+    def records(self, since: float = -math.inf, first: int = 0) -> Iterator[tuple[Any, ...]]:
         """The last record before a time and all after it, but for any overwritten meanwhile."""
-        numbers = range(max(0, self.count - self._capacity), self.count)
+        numbers = range(max(first, self.count - self._capacity), self.count)
         earlier = bisect_left(numbers, since, key=lambda number: self._read(number)[0])
         return filter(None, map(self.get, numbers[max(0, earlier - 1) :]))
 

@@ -42,12 +42,16 @@ Timed = tuple[float, bytes]
 
 
 class Take:
-    """Records the feed from its first message on. Recording may go on while it is being saved."""
+    """Records the feed from its first message on. Recording may go on while it is being saved.
+
+    A shallow copy keeps its beginning through a `new_take`.
+    """
 
     def __init__(self, capacity: int = MOST_NOTES) -> None:
         self._notes = Ring(_NOTE, capacity)
         self._pedalling = Ring(_PEDAL, capacity)
         self._bars = KeptBars(capacity)
+        self._first_note = self._first_bar = 0
         self._pedal_down = False
         self._channels: set[int] = set()
 
@@ -68,6 +72,9 @@ class Take:
             case "pedal":
                 self._pedal_down = event["down"]
                 self._pedalling.append(event["t"], event["down"])
+            case "new_take":
+                self._first_note, self._first_bar = self._notes.count, self._bars.count
+                self._channels = set()
 
     def keep_bar(self, bar: WrittenBar, start: float) -> None:
         """Keep a bar in its final form."""
@@ -103,7 +110,8 @@ class Take:
         yield _END_OF_TRACK
 
     def _placed(self, unfinished: Sequence[Placed]) -> Iterator[Placed]:
-        bars, times = itertools.tee(itertools.chain(self._bars.since(self._start()), unfinished))
+        kept = self._bars.since(self._start(), self._first_bar)
+        bars, times = itertools.tee(itertools.chain(kept, unfinished))
         return zip(with_early_keys(bar for bar, _ in bars), (t for _, t in times), strict=True)
 
     def _release(self, event: Event) -> None:
@@ -112,10 +120,10 @@ class Take:
             self._notes.amend(event["id"], _KEY_UP, event["t"])
 
     def _start(self) -> float:
-        return next((note[0] for note in self._notes.records()), 0.0)
+        return next((note[0] for note in self._notes.records(first=self._first_note)), 0.0)
 
     def _notes_until(self, now: float) -> Iterator[tuple[float, float, int, int, int, bytes]]:
-        for down, up, midi, velocity, channel, name in self._notes.records():
+        for down, up, midi, velocity, channel, name in self._notes.records(first=self._first_note):
             if down <= now:
                 yield down, min(up, now), midi, velocity, channel, name
 

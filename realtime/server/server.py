@@ -8,6 +8,7 @@ import math
 import socket
 import sys
 from collections.abc import AsyncIterator, Iterator
+from copy import copy
 from http import HTTPStatus
 from time import perf_counter
 from typing import Any, cast
@@ -130,16 +131,15 @@ class Server:
             return await self._refuse(connection, HTTPStatus.SERVICE_UNAVAILABLE, text)
         self._saves += 1
         connection.allow(math.inf)  # The time that we take is no fault of the client's.
+        take = copy(self._take)  # A new take may begin meanwhile.
         try:
             if path == "/take.mid":
-                pieces = await _gather(
-                    self._take.track(self._hub.now(), self._hub.unfinished_bars())
-                )
+                pieces = await _gather(take.track(self._hub.now(), self._hub.unfinished_bars()))
                 pieces[0][:0] = midi_header(sum(map(len, pieces)))
             elif path == "/take.musicxml":
-                pieces = await _gather(self._take.score(self._hub.unfinished_bars()))
+                pieces = await _gather(take.score(self._hub.unfinished_bars()))
             else:
-                pieces = await _gather(self._take.table(self._hub.now()))
+                pieces = await _gather(take.table(self._hub.now()))
             headers["Content-Disposition"] = f'attachment; filename="{path[1:]}"'
             return await connection.answer(HTTPStatus.OK, Document(pieces, _TAKES[path]), headers)
         finally:

@@ -74,12 +74,9 @@ class LiveSpeller:
             raise ValueError(f"the lookahead is 0 to {MOST_LOOKAHEAD} notes, not {lookahead}")
         if not 0 <= lookahead_ms < math.inf:
             raise ValueError(f"the lookahead is a finite time of 0 ms or more, not {lookahead_ms}")
-        if signature not in SIGNATURES:
-            raise ValueError(f"the signature is by 'piece' or by 'passage', not {signature!r}")
         self._states = new_state(number_of(key), lookahead, lookahead_ms)
         self._states["rules_only"] = rules_only
-        self._states["by_passage"] = signature == "passage"
-        self._states["lean"] = direction_of(lean)
+        self.choose(signature, lean)
         self._networks = shipped_network()
         self._preferences = self._states["preference"][0]
         self._now = -1e300
@@ -174,6 +171,13 @@ class LiveSpeller:
         number = number_of(key)
         self._locked = number != NO_KEY
         self._do(_FIX_KEY, number, self._now)
+
+    def choose(self, signature: str, lean: str | None) -> None:
+        """Replace these two settings, from the next note on. Raises ValueError."""
+        if signature not in SIGNATURES:
+            raise ValueError(f"the signature is by 'piece' or by 'passage', not {signature!r}")
+        self._states["lean"] = direction_of(lean)
+        self._states["by_passage"] = signature == "passage"
 
     def prefer(self, name: str, on: bool = True) -> None:
         """Use a name, such as `Gb`, for its pitch class until the signature changes.

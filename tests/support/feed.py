@@ -50,7 +50,7 @@ class Follower:
         assert message["t"] >= self.t - ROUNDING_MS
         self.seq, self.t = message["seq"], message["t"]
         self.assert_in_time(self.t)
-        if message["type"] in ("key", "ports", "tempo", "chord"):
+        if message["type"] in ("key", "ports", "tempo", "chord", "settings"):
             assert self._state[message["type"]] != fields(message)
             self._state[message["type"]] = fields(message)
         if check := getattr(self, "_" + message["type"], None):
@@ -99,6 +99,14 @@ class Follower:
     def _pedal(self, message):
         assert message["down"] != self._state["pedal"]
         self._state["pedal"] = message["down"]
+
+    def _click(self, message):
+        assert message["on"] or self._state["click"]["on"]
+        self._state["click"] = fields(message)
+
+    def _new_take(self, _):
+        assert not self.open
+        self._state.update(bars=[], measures=[])
 
     def _chord(self, message):
         assert set(message["ids"]) <= set(self.sounding)

@@ -51,7 +51,12 @@ json_values = st.recursive(
 )
 requests = st.fixed_dictionaries(
     {
-        "type": st.sampled_from(["midi", "set_key", "prefer", "tap", "set_tempo", "reset"]),
+        "type": st.sampled_from(
+            ["midi", "set_key", "prefer", "tap", "set_tempo", "reset", "set", "click", "new_take"]
+        ),
+        "signature": st.sampled_from([None, "passage"]),
+        "lean": st.sampled_from([None, "sharps", "flats"]),
+        "chords": st.sampled_from([None, "lower"]),
         "data": notes,
         "key": st.sampled_from([None, "Abm", "C#"]),
         "name": st.sampled_from(["Gb", "F#", "B##", "Fbb", "Dbb"]),
@@ -63,7 +68,7 @@ requests = st.fixed_dictionaries(
 damaged_requests = json_values | st.builds(
     lambda request, field, value: request | {field: value},
     requests,
-    st.sampled_from(["type", "data", "key", "name", "on", "bpm", "meter"]),
+    st.sampled_from(["type", "data", "key", "name", "on", "bpm", "meter", "lean", "chords"]),
     json_values,
 )
 streams = st.lists(st.tuples(gaps, notes | midi, ports), min_size=20, max_size=80)
