@@ -5,15 +5,12 @@ from copy import copy
 import pytest
 
 from realtime import RequestError
+from realtime.cli import demo
 from realtime.engine.take import Take
 from tests.support.feed import Session, fields
 
 DEFAULTS = {"signature": "piece", "lean": None, "chords": "all"}
 MAJOR = [0, 2, 4, 5, 7, 9, 11, 12, 11, 9, 7, 5, 4, 2, 0, 4, 7, 0]
-
-
-def scale(piano, tonic):
-    piano.play(*(tonic + step for step in MAJOR))
 
 
 def test_a_setting_that_is_left_out_stays_and_null_restores_the_default():
@@ -37,17 +34,18 @@ def test_one_wrong_setting_changes_none(wrong):
 @pytest.mark.parametrize("rules_only", [False, True])
 def test_the_lean_turns_a_piece_that_is_under_way(rules_only):
     piano = Session(rules_only=rules_only)
-    for lean, tonic in (("sharps", "F#"), ("flats", "Gb"), ("sharps", "F#")):
+    for lean, tonic in (("flats", "Gb"), ("sharps", "F#"), ("flats", "Gb")):
         piano.ask("set", lean=lean)
-        scale(piano, 66)
+        piano.play(*(66 + step for step in MAJOR))
         assert piano.state["key"]["home"]["tonic"] == tonic
         assert piano.all("note_on", "name")[-1] == tonic + "4"
 
 
 def test_a_signature_that_is_set_later_is_as_one_from_the_start():
     def keys(piano):
-        for tonic in (60, 60, 60, 60, 67, 62, 60):
-            scale(piano, tonic)
+        for t, data in demo.performance().messages:
+            piano.now = t
+            piano.send(*data)
         return [fields(message) for message in piano.all("key")]
 
     later = Session()
