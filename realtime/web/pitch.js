@@ -5,7 +5,7 @@ export const ASCII_SIGNS = { "-2": "bb", "-1": "b", 0: "", 1: "#", 2: "##" };
 export const C_MAJOR = { tonic: "C", mode: "major", fifths: 0 };
 
 const BY_FIFTHS = "FCGDAEB";
-const TWIN = 12; // Two names of one sound are this many fifths apart.
+export const TWIN = 12; // Two names of one sound are this many fifths apart.
 
 export const modulo = (number, base) => ((number % base) + base) % base;
 

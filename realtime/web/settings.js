@@ -16,6 +16,14 @@ export const CHOICES = {
   },
   middle: { C3: "C3", C4: "C4", C5: "C5", none: "No octaves" },
   staff: { grand: "Grand staff", treble: "Treble", bass: "Bass" },
+  transpose: {
+    none: "Concert pitch",
+    Bb: "B♭",
+    tenor: "B♭ tenor sax",
+    Eb: "E♭",
+    F: "F",
+    octave: "Guitar or bass",
+  },
   theme: { auto: "Automatic", light: "Light", dark: "Dark" },
 };
 
@@ -32,6 +40,7 @@ export const DEFAULTS = {
   names: "english",
   middle: "C4",
   staff: "grand",
+  transpose: "none",
   theme: "auto",
   panels: Object.keys(PANELS),
 };
