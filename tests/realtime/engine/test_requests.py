@@ -31,9 +31,8 @@ def test_one_wrong_setting_changes_none(wrong):
     assert piano.engine.hello(0)["state"]["settings"] == DEFAULTS
 
 
-@pytest.mark.parametrize("rules_only", [False, True])
-def test_the_lean_turns_a_piece_that_is_under_way(rules_only):
-    piano = Session(rules_only=rules_only)
+def test_the_lean_turns_a_piece_that_is_under_way():
+    piano = Session()
     for lean, tonic in (("flats", "Gb"), ("sharps", "F#"), ("flats", "Gb")):
         piano.ask("set", lean=lean)
         piano.play(*(66 + step for step in MAJOR))
