@@ -8,9 +8,17 @@ from operator import itemgetter
 from pathlib import Path
 
 from corpus import LabelledPiece, read_pieces
-from evaluation import algorithms, barlines, rhythm
+from evaluation import algorithms, barlines, rhythm, staff_choice
 from evaluation.lessons import report as lessons
-from evaluation.report import Figures, Settings, as_text, bars_as_text, measure, rhythm_as_text
+from evaluation.report import (
+    Figures,
+    Settings,
+    as_text,
+    bars_as_text,
+    measure,
+    rhythm_as_text,
+    staves_as_text,
+)
 from realtime.files.errors import FileError
 
 
@@ -59,6 +67,8 @@ def main() -> None:
                     show({**title, "rhythm": rhythm.report(pieces, table)}, rhythm_as_text)
                 except FileError as error:
                     sys.exit(f"evaluate.py: {error}")
+            elif args.staves:
+                show({**title, "staves": staff_choice.report(pieces)}, staves_as_text)
             elif args.bars:
                 show({**title, "bars": barlines.report(pieces)}, bars_as_text)
             else:
@@ -96,6 +106,7 @@ def _parser() -> argparse.ArgumentParser:
     either("--lessons", action="store_true", help="drills, blues, vamps; a drill after each piece")
     either("--bars", action="store_true", help="bar lines of scores, given a player's timing")
     either("--rhythm", action="store_true", help="the positions and values of the notes in bars")
+    either("--staves", action="store_true", help="the staff of each note that has a `hand`")
     either("--algorithms", action="store_true", help="compare the algorithms of `spell`")
     either("--variants", action="store_true", help="the same, with their other settings")
     add("--errors", metavar="N", type=_count, default=5, help="list N errors or failed drills (5)")

@@ -11,20 +11,20 @@ from pathlib import Path
 import numpy as np
 
 from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
-from fitting.staves.playing import Playing, excerpt, exercise
+from fitting.staves.excerpts import Excerpt, excerpt, exercise
 from realtime.notation.hands import WEIGHTS
 
 EXERCISES = 0.18  # Their share of the excerpts. They are shorter than the others.
 
 
-def player(tables: Sequence[Sequence[LabelledPiece]], seed: int) -> Callable[[], Playing]:
-    """Gives excerpts at random. A table's share goes by the root of its size."""
+def player(tables: Sequence[Sequence[LabelledPiece]], seed: int) -> Callable[[], Excerpt]:
+    """Gives excerpts at random. Each table has the same share."""
     random = np.random.default_rng(seed)
     pieces = [piece for table in tables for piece in table]
     sizes = [np.array([np.sum(piece.hands != UNKNOWN) for piece in table]) for table in tables]
-    bounds = np.cumsum(np.concatenate([notes / notes.sum() ** 0.5 for notes in sizes]))
+    bounds = np.cumsum(np.concatenate([notes / notes.sum() for notes in sizes]))
 
-    def play() -> Playing:
+    def play() -> Excerpt:
         if random.random() < EXERCISES:
             return exercise(random)
         return excerpt(pieces[np.searchsorted(bounds, random.uniform(0, bounds[-1]))], random)
@@ -46,7 +46,9 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=500, help="each plays 16,384 notes")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    from fitting.staves.model import train  # PyTorch is optional, and --help must work without it.
+    from fitting.staves.learner import (
+        train,  # PyTorch is optional, and --help must work without it.
+    )
 
     play = player([_fit_for_fitting(path) for path in arguments.tables], arguments.seed)
     with tempfile.TemporaryDirectory() as folder:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime.files.errors import FormatError, blaming
-from realtime.files.hands import staves_of_strikes
+from realtime.files.hand_tracks import staves_of_strikes
 from realtime.files.smf import DATA_BYTES, Change, parse_smf
 from realtime.files.source import is_midi, name_of, read_bytes, refuse_other_kinds
 from realtime.files.timeline import DEFAULT_TEMPO, Timeline

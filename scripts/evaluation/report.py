@@ -137,6 +137,12 @@ def rhythm_as_text(figures: Figures) -> str:
     return _listing(f"{figures['table']}: rhythm", rows)
 
 
+def staves_as_text(figures: Figures) -> str:
+    """The figures of `staff_choice.report`, one to a line."""
+    rows = [(name.replace("_", " "), share, "{:.2f}%") for name, share in figures["staves"].items()]
+    return _listing(f"{figures['table']}: staves", rows)
+
+
 def _listing(heading: str, rows: Sequence[tuple[str, float | None, str]]) -> str:
     known = (row for row in rows if row[1] is not None)
     lines = (f"  {label:<30}{form.format(value):>8}" for label, value, form in known)

@@ -15,8 +15,8 @@ from torch.nn import functional
 from tqdm import trange
 
 from corpus import UNKNOWN
-from fitting.staves.examples import listen
-from fitting.staves.playing import EXCERPT, Playing
+from fitting.staves.excerpts import EXCERPT, Excerpt
+from fitting.staves.rehearsal import listen
 from realtime.notation.hands import (
     FIRST_INPUTS,
     HINDSIGHT,
@@ -65,7 +65,7 @@ class _Pool:
         self.staves = np.full(rows, UNKNOWN)
 
     def refill(
-        self, turn: int, networks: Records, play: Callable[[], Playing], random: Generator
+        self, turn: int, networks: Records, play: Callable[[], Excerpt], random: Generator
     ) -> None:
         row = start = turn % KEPT_ROUNDS * FRESH
         while row < start + FRESH:
@@ -77,7 +77,7 @@ class _Pool:
             row += len(playing.staves)
 
 
-def train(play: Callable[[], Playing], rounds: int, seed: int, scratch: Path) -> Model:
+def train(play: Callable[[], Excerpt], rounds: int, seed: int, scratch: Path) -> Model:
     """`play` gives an excerpt at each call. The weights of each round pass through `scratch`."""
     torch.manual_seed(seed)
     torch.set_num_threads(1)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from corpus import UNKNOWN, LabelledPiece
 from fitting.bars.rubato import rubato, touch, unevenness
-from fitting.staves.drills import drill
+from fitting.staves.practice import drill
 from realtime.notation.note import UPPER
 
 Floats = NDArray[np.float64]
@@ -17,7 +17,7 @@ Ints = NDArray[np.int64]
 EXCERPT = 200  # Notes.
 
 
-class Playing(NamedTuple):
+class Excerpt(NamedTuple):
     """Notes in order of key-down."""
 
     onsets: Floats
@@ -27,7 +27,7 @@ class Playing(NamedTuple):
     staves: Ints
 
 
-def excerpt(piece: LabelledPiece, random: Generator) -> Playing:
+def excerpt(piece: LabelledPiece, random: Generator) -> Excerpt:
     """A piece with velocities was played; any other is a score."""
     start = max(0, int(random.integers(-EXCERPT // 4, max(1, len(piece.midi) - EXCERPT // 2))))
     rows = np.arange(start, min(start + EXCERPT, len(piece.midi)))
@@ -43,7 +43,7 @@ def excerpt(piece: LabelledPiece, random: Generator) -> Playing:
     return _in_order(onsets, onsets + lengths, midi, velocities.astype(np.int64), piece.hands[rows])
 
 
-def exercise(random: Generator) -> Playing:
+def exercise(random: Generator) -> Excerpt:
     """A drill, or two with a pause between, in which the player may change hands."""
     parts, start = [], 0.0
     for _ in range(random.integers(1, 3)):
@@ -58,7 +58,7 @@ def exercise(random: Generator) -> Playing:
 
 def _perform(
     onsets: Floats, offsets: Floats, midi: Ints, staves: Ints, sequenced: float, random: Generator
-) -> Playing:
+) -> Excerpt:
     """`sequenced` is the chance of a machine's timing and velocities."""
     kept = np.unique(128 * np.round(onsets) + midi, return_index=True)[1]  # A key sounds once.
     onsets, offsets, midi, staves = np.round(onsets[kept]), offsets[kept], midi[kept], staves[kept]
@@ -83,6 +83,6 @@ def _perform(
 
 def _in_order(
     onsets: Floats, offsets: Floats, midi: Ints, velocities: Ints, staves: Ints
-) -> Playing:
+) -> Excerpt:
     order = np.argsort(onsets, kind="stable")
-    return Playing(onsets[order], offsets[order], midi[order], velocities[order], staves[order])
+    return Excerpt(onsets[order], offsets[order], midi[order], velocities[order], staves[order])

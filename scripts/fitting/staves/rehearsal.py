@@ -4,13 +4,13 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from fitting.staves.playing import Playing
+from fitting.staves.excerpts import Excerpt
 from realtime.notation.hands import FIRST_INPUTS, REVIEW_INPUTS, RING, STATE, Records, judge
 from spellers.network import Floats
 
 
 def listen(
-    networks: Records, playing: Playing, lookahead: tuple[int, float], first: Floats, review: Floats
+    networks: Records, playing: Excerpt, lookahead: tuple[int, float], first: Floats, review: Floats
 ) -> Floats:
     """Fill a row of `first` and of `review` for each note. Returns both verdicts on each."""
     verdicts = np.zeros((len(playing.midi), 2), np.float32)
