@@ -3,14 +3,7 @@
 export const byId = (id) => document.getElementById(id);
 
 export function html(tag, attributes = {}, ...children) {
-  return filled(document.createElement(tag), attributes, children);
-}
-
-export function svg(tag, attributes = {}, ...children) {
-  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-}
-
-function filled(element, attributes, children) {
+  const element = document.createElement(tag);
   setAttributes(element, attributes);
   element.append(...children);
   return element;
@@ -29,13 +22,6 @@ export const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)");
 /** Let something that has just changed come up softly. */
 export function fadeIn(element) {
   if (!prefersStillness.matches) element.animate({ opacity: [0.4, 1] }, 320);
-}
-
-/** Let something that has just moved up or down come gently from where it was. */
-export function slideIn(element, fromY) {
-  if (prefersStillness.matches) return;
-  const transform = [`translateY(${fromY}px)`, "none"];
-  element.animate({ transform }, { duration: 220, easing: "ease-out" });
 }
 
 /** Call back with an element's width and height, at the start and whenever they change. */

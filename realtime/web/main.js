@@ -4,10 +4,12 @@ import { setUpDialogs } from "./controls/dialogs.js";
 import { KeyControl } from "./controls/key.js";
 import { SettingsForm } from "./controls/settings-form.js";
 import { notify, Status } from "./controls/status.js";
+import { setUpTake } from "./controls/take.js";
 import { TempoControl } from "./controls/tempo.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
 import { listenToComputerKeys } from "./input/computer-keys.js";
+import { listenToLookingBack } from "./input/looking-back.js";
 import { Player } from "./input/player.js";
 import { listenToScreenKeys } from "./input/screen-keys.js";
 import { WebMidi } from "./input/web-midi.js";
@@ -15,17 +17,21 @@ import { Announcer } from "./panels/announcer.js";
 import { Chord } from "./panels/chord.js";
 import { Keyboard } from "./panels/keyboard.js";
 import { Names } from "./panels/names.js";
-import { asciiName, twinOf } from "./pitch.js";
+import { asciiName } from "./pitch.js";
 import { Settings } from "./settings.js";
 import { Staff } from "./staff/staff.js";
 import { State } from "./state.js";
+import { swapOf } from "./swaps.js";
+import { intervalIn } from "./transposition.js";
 
 // Names and signs are measured when they are first drawn, which must be in their own fonts.
-await Promise.all(["1em Bravura", "1em Inter"].map((font) => document.fonts.load(font)));
+await Promise.all(
+  ["Bravura", "Academico", "Inter"].map((font) => document.fonts.load(`1em ${font}`)),
+);
 
 const changed = new Set();
 const feed = new Feed();
-const state = new State();
+const state = new State(redraw);
 const settings = new Settings(() => redraw("all"), notify);
 const player = new Player(feed, redraw);
 const webMidi = new WebMidi(feed, redraw);
@@ -34,9 +40,9 @@ const webMidi = new WebMidi(feed, redraw);
 const page = { state, settings, feed, player, webMidi, redraw, swapName };
 const views = [
   SettingsForm,
+  Staff,
   Names,
   Chord,
-  Staff,
   Keyboard,
   KeyControl,
   TempoControl,
@@ -58,7 +64,8 @@ function draw() {
 }
 
 function swapName(note) {
-  feed.send("prefer", { name: asciiName(twinOf(note, state.key.local.fifths)) });
+  const twin = swapOf(note, state.key.local, intervalIn(settings.transpose, state.key));
+  feed.send("prefer", { name: asciiName(twin) });
 }
 
 function receive(message) {
@@ -70,8 +77,8 @@ function receive(message) {
 function reset() {
   player.letGo();
   feed.send("reset");
-  state.notes = [];
-  redraw("notes");
+  state.forget();
+  redraw("all");
 }
 
 /** Playing a MIDI keyboard does not count as activity, so the screen would go to sleep. */
@@ -80,6 +87,8 @@ function stayAwake() {
 }
 
 setUpDialogs();
+setUpTake(page);
+listenToLookingBack(views.find((view) => view instanceof Staff));
 listenToComputerKeys(player);
 listenToScreenKeys(player);
 byId("reset").addEventListener("click", reset);

@@ -2,6 +2,7 @@
 
 import { html } from "./dom.js";
 import { alterIn, fifthsOf, LETTERS, parseSpelling, spellingAt } from "./pitch.js";
+import { intervalIn, movedNote } from "./transposition.js";
 
 const SIGNS = { "-2": "𝄫", "-1": "♭", 0: "", 1: "♯", 2: "𝄪" };
 const SIGN_WORDS = {
@@ -11,7 +12,7 @@ const SIGN_WORDS = {
   "♯": "sharp",
   "𝄪": "double sharp",
 };
-const ANY_SIGN = /([𝄫♭♮♯𝄪])/gu;
+export const ANY_SIGN = /([𝄫♭♮♯𝄪])/gu;
 
 const FRENCH = ["Do", "Ré", "Mi", "Fa", "Sol", "La", "Si"];
 const ITALIAN = ["Do", "Re", "Mi", "Fa", "Sol", "La", "Si"];
@@ -69,14 +70,24 @@ const RELATIVE = {
 /** A name that needs no key, as for a tonic or a chord's root. Relative systems use letters. */
 export const fixedName = (spelling, system) => (FIXED[system] ?? FIXED.english)(spelling);
 
-export const keyName = (key, system) =>
-  `${fixedName(parseSpelling(key.tonic), system)} ${key.mode}`;
+/** `G minor`, `C blues`, or with a capital for a church mode `D Dorian`. */
+export function keyName({ tonic, mode, scale = mode }, system) {
+  const isCommon = scale === mode || scale === "blues";
+  const word = isCommon ? scale : scale[0].toUpperCase() + scale.slice(1);
+  return `${fixedName(parseSpelling(tonic), system)} ${word}`;
+}
 
 /** What to write for a note in a key: `{ name, octave }`, both text. */
 export function labelOf(note, key, settings) {
   const relative = RELATIVE[settings.names];
   if (relative) return { name: relative(note, key), octave: "" };
   return { name: fixedName(note, settings.names), octave: octaveOf(note, settings) };
+}
+
+/** The same for the instrument that the page is written for, in the keys `home` and `local`. */
+export function writtenLabel(note, keys, settings) {
+  if (settings.names in RELATIVE) return labelOf(note, keys.local, settings);
+  return labelOf(movedNote(note, intervalIn(settings.transpose, keys)), keys.local, settings);
 }
 
 export function octaveOf(note, { middle }) {

@@ -2,7 +2,7 @@
 
 export const LETTERS = "CDEFGAB";
 export const ASCII_SIGNS = { "-2": "bb", "-1": "b", 0: "", 1: "#", 2: "##" };
-export const C_MAJOR = { tonic: "C", mode: "major", fifths: 0 };
+export const C_MAJOR = { tonic: "C", mode: "major", fifths: 0, scale: "major" };
 
 const BY_FIFTHS = "FCGDAEB";
 export const TWIN = 12; // Two names of one sound are this many fifths apart.

@@ -15,7 +15,7 @@ export const CHOICES = {
     degrees: "Scale degrees",
   },
   middle: { C3: "C3", C4: "C4", C5: "C5", none: "No octaves" },
-  staff: { grand: "Grand staff", treble: "Treble", bass: "Bass" },
+  staff: { grand: "Grand staff", treble: "Treble", alto: "Alto", tenor: "Tenor", bass: "Bass" },
   transpose: {
     none: "Concert pitch",
     Bb: "B♭",
@@ -24,7 +24,16 @@ export const CHOICES = {
     F: "F",
     octave: "Guitar or bass",
   },
+  keys: { 25: "25", 37: "37", 49: "49", 61: "61", 76: "76", 88: "88", auto: "As many as fit" },
   theme: { auto: "Automatic", light: "Light", dark: "Dark" },
+};
+
+/** Each of these is `on` or `off`. */
+export const SWITCHES = {
+  symbols: "Chords over the staff",
+  numerals: "Numerals",
+  labels: "Names beside the notes",
+  last: "The last chord",
 };
 
 /** The setting `panels` is a list of these. */
@@ -41,7 +50,12 @@ export const DEFAULTS = {
   middle: "C4",
   staff: "grand",
   transpose: "none",
+  keys: "auto",
   theme: "auto",
+  symbols: null,
+  numerals: "on",
+  labels: "off",
+  last: "on",
   panels: Object.keys(PANELS),
 };
 
@@ -55,8 +69,8 @@ export class Settings {
     this.overlay = query.has("overlay") && !["0", "false"].includes(query.get("overlay"));
     // An overlay's address says everything, so that it looks the same in any browser.
     const stored = this.overlay ? {} : remembered();
-    for (const [name, choices] of Object.entries({ ...CHOICES, panels: PANELS })) {
-      const values = Object.keys(choices);
+    for (const [name, choices] of Object.entries({ ...CHOICES, ...SWITCHES, panels: PANELS })) {
+      const values = name in SWITCHES ? ["on", "off"] : Object.keys(choices);
       const read = name === "panels" ? someOf : oneOf;
       const given = read(query.get(name), values);
       if (query.has(name) && !given) {
@@ -64,6 +78,11 @@ export class Settings {
       }
       this[name] = given ?? read(stored[name], values) ?? DEFAULTS[name];
     }
+  }
+
+  /** Unless they are asked for, chords leave the staff with their panel, as for ear training. */
+  shows(name) {
+    return this[name] === null ? this.panels.includes("chord") : this[name] === "on";
   }
 
   choose(name, value) {

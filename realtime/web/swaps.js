@@ -1,8 +1,18 @@
 // The daemon leaves a settled name alone, so held notes take their preferred names here.
 
-import { fifthsOf, pitchClassOf, respelled, spellingAt } from "./pitch.js";
+import { fifthsOf, pitchClassOf, respelled, spellingAt, twinOf } from "./pitch.js";
+import { movedSpelling } from "./transposition.js";
 
 const WIDEST_INTERVAL = 10; // In fifths: Ab to F#.
+
+/** The name to prefer, at concert pitch, so that a note is written as its twin. */
+export function swapOf(note, key, interval) {
+  const written = movedSpelling(note, interval);
+  const twin = spellingAt(
+    fifthsOf(twinOf(written, key.fifths + interval.fifths)) - interval.fifths,
+  );
+  return Math.abs(twin.alter) > 2 ? twinOf(note, key.fifths) : twin;
+}
 
 /** The notes under the preferred names. A chord goes along if that gives it no double sign. */
 export function withPreferences(notes, preferred, chord) {

@@ -12,6 +12,8 @@ export function setUpDialogs() {
     });
     // The focus comes back to the button, where it would take the space bar from the pedal.
     dialog.addEventListener("close", () => byPointer && button.blur());
+  }
+  for (const dialog of document.querySelectorAll("dialog")) {
     dialog.querySelector(".close").addEventListener("click", () => dialog.close());
     // The dialog's content covers it, so only its backdrop is a target itself.
     dialog.addEventListener("click", ({ target }) => target === dialog && dialog.close());

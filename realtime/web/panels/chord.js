@@ -1,34 +1,16 @@
-// The chord's symbol, its Roman numeral, its quality in words, and another reading of it.
+// The chord's symbol, its Roman numeral, its quality in words, and its other readings.
 
-import { byId, html } from "../dom.js";
-import { fixedName, withSigns, write } from "../naming.js";
-import { parseSpelling, pitchClassOf } from "../pitch.js";
+import { byId, html, setAttributes } from "../dom.js";
+import { withSigns, write } from "../naming.js";
+import { numeralParts, symbolParts } from "../symbols.js";
+import { intervalIn } from "../transposition.js";
 
-const SIGNS = { bb: "𝄫", b: "♭", "#": "♯", "##": "𝄪" };
-// In a symbol or a numeral, b is a flat only before a figure or a numeral.
-const ASCII_SIGN = /##?|bb?(?=[0-9IViv])/g;
-const NUMERAL = /^([b#]*(?:It|Fr|Ger|N|[IViv]*))(.*?)(64|65|43|42)?$/;
-const BEFORE_TARGET = /\/(?!\d)/; // As in V7/V, but not in 6/9.
-const SYMBOL = /^([A-G](?:##?|bb?)?)(.*?)(?:\/([A-G].*))?$/;
 const ROOMY_SYMBOL = 6; // In characters of the root's size. A longer symbol is set smaller.
 
-const realSigns = (text) => text.replace(ASCII_SIGN, (sign) => SIGNS[sign]);
-
-/** The chord's symbol in a system of names: its root, its suffix, and its slash and bass. */
-export function symbolParts(state, system) {
-  const { symbol, root, bass } = state.chord;
-  if (!symbol) return ["", "", ""];
-  const slash = symbol.endsWith(`/${bass}`) ? `/${bass}` : "";
-  const suffix = symbol.slice(root.length, symbol.length - slash.length);
-  const { voicing } = state;
-  const shown = (name) => voicing.find((note) => pitchClassOf(note) === pitchClassOf(name)) ?? name;
-  const named = (name) => fixedName(shown(parseSpelling(name)), system);
-  return [named(root), realSigns(suffix), slash && `/${named(bass)}`];
-}
-
 export class Chord {
-  topics = ["chord", "key"];
+  topics = ["chord", "key", "pointed"];
   #page;
+  #drawn = "";
 
   constructor(page) {
     this.#page = page;
@@ -36,8 +18,20 @@ export class Chord {
 
   draw() {
     const { state, settings } = this.#page;
-    const { chord } = state;
-    const [root, suffix, bass] = symbolParts(state, settings.names);
+    const moment = state.moment(settings.shows("last"));
+    const { chord, notes, tense } = moment;
+    const interval = intervalIn(settings.transpose, moment);
+    const partsOf = (symbol, members) => symbolParts(symbol, members, interval, settings.names);
+    const [root, suffix, bass] = partsOf(chord.symbol, notes);
+    const roman = settings.shows("numerals") ? chord.roman : null;
+    // A swap leaves the names of the other readings behind.
+    const others = root === partsOf(chord.symbol, [])[0] ? (chord.also ?? []) : [];
+    const also = others.map(({ symbol }) => partsOf(symbol, []).join("")).join(", ");
+    setAttributes(byId("chord-panel"), { "data-tense": chord.symbol && tense });
+
+    const words = [root, suffix, bass, roman, also, chord.quality].join(" ");
+    if (words === this.#drawn) return;
+    this.#drawn = words;
     const length = root.length + 0.7 * (suffix.length + bass.length);
     byId("symbol").style.setProperty("--fit", Math.min(1, ROOMY_SYMBOL / length));
     byId("symbol").replaceChildren(
@@ -45,30 +39,19 @@ export class Chord {
       html("small", {}, ...withSigns(suffix)),
       html("span", { class: "bass" }, ...withSigns(bass)),
     );
-    const numerals = chord.roman?.split(BEFORE_TARGET) ?? [];
-    byId("roman").replaceChildren(...numerals.flatMap((each) => ["/", ...figured(each)]).slice(1));
-    byId("quality").textContent = chord.quality ?? "";
-    write(byId("also"), otherReading(state, settings.names));
+    const numerals = numeralParts(roman).flatMap((each) => ["/", ...figured(each)]);
+    byId("roman").replaceChildren(...numerals.slice(1));
+    write(byId("quality"), chord.quality ?? "");
+    write(byId("also"), also && `or ${also}`);
   }
 }
 
-/** The likeliest other reading, unless a swap has left its names behind. */
-function otherReading(state, system) {
-  const { also, root } = state.chord;
-  if (!also?.length || symbolParts(state, "english")[0] !== fixedName(parseSpelling(root)))
-    return "";
-  const [, other, suffix, bass] = SYMBOL.exec(also[0].symbol);
-  const named = (name) => fixedName(parseSpelling(name), system);
-  return `or ${named(other)}${realSigns(suffix)}${bass ? `/${named(bass)}` : ""}`;
-}
-
 /** A numeral with its figures raised, and stacked if they are those of an inversion. */
-function figured(numeral) {
-  const [, degree, raised, inversion = ""] = NUMERAL.exec(numeral);
+function figured({ degree, raised, inversion }) {
   const stack = [...inversion].map((figure) => html("span", {}, figure));
   return [
-    ...withSigns(realSigns(degree)),
-    html("sup", {}, ...withSigns(realSigns(raised))),
+    ...withSigns(degree),
+    html("sup", {}, ...withSigns(raised)),
     inversion && html("span", { class: "figures" }, ...stack),
   ];
 }

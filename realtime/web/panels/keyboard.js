@@ -9,10 +9,11 @@ const NARROWEST_PX = 26; // Of a white key that a finger can hit and a name can 
 const BLACK_WIDTH = 0.62; // In white keys.
 // Black keys lean away from the middle of their group.
 const LEAN = { C: -0.09, D: 0.09, F: -0.12, G: 0, A: 0.12 };
+const PIANOS = { 61: [36, 96], 76: [28, 103], 88: [LOWEST, HIGHEST] }; // By their keys.
 const SILENT = { "data-sound": null, "data-provisional": null };
 
 export class Keyboard {
-  topics = ["notes", "key", "pedal", "octave", "size"];
+  topics = ["notes", "key", "pedal", "octave", "size", "pointed"];
   #page;
   #keys = new Map(); // By MIDI number.
   #lit = [];
@@ -36,12 +37,13 @@ export class Keyboard {
   draw(topics) {
     const { state, settings } = this.#page;
     if (["all", "size", "octave"].some((topic) => topics.has(topic))) this.#layOut();
-    const notes = state.voicing;
+    // It is a piano, so it stays at concert pitch.
+    const { notes, local } = state.moment(false);
     const lit = notes.map((note) => note.midi).filter((midi) => this.#keys.has(midi));
     for (const midi of this.#lit) if (!lit.includes(midi)) this.#rest(midi);
     for (const note of notes.filter(({ midi }) => this.#keys.has(midi))) {
       const key = this.#keys.get(note.midi);
-      const label = labelOf(note, state.key.local, settings);
+      const label = labelOf(note, local, settings);
       if (key.dataset.sound && key.textContent !== label.name) fadeIn(key.firstChild);
       inscribe(key, label.name, spokenLabel(label), state.looksOf(note));
     }
@@ -54,10 +56,11 @@ export class Keyboard {
 
   #layOut() {
     const { firstKey } = this.#page.player;
-    this.#range = rangeFor(this.#width, firstKey);
+    this.#range = rangeFor(this.#page.settings.keys, this.#width, firstKey);
     const [low, high] = this.#range;
     const first = positionOf(plainNote(low));
     const whites = positionOf(plainNote(high)) - first + 1;
+    const stop = Math.max(low, Math.min(high, firstKey));
     const focused = byId("keys").querySelector(":focus");
     byId("keys").style.setProperty("--white", `${this.#width / whites}px`);
     for (const [midi, key] of this.#keys) {
@@ -67,7 +70,7 @@ export class Keyboard {
       key.style.left = `${(100 * left) / whites}%`;
       key.style.width = `${(100 * (note.alter ? BLACK_WIDTH : 1)) / whites}%`;
       key.hidden = midi < low || midi > high;
-      key.tabIndex = (focused ? key === focused : midi === firstKey) ? 0 : -1;
+      key.tabIndex = (focused ? key === focused : midi === stop) ? 0 : -1;
       key.classList.toggle("first", midi === firstKey);
       this.#rest(midi);
     }
@@ -88,11 +91,13 @@ function inscribe(key, text, description, looks) {
   setAttributes(key, { ...looks, "aria-label": description, "data-length": [...text].length });
 }
 
-/** The whole piano, or else whole octaves around a C. */
-function rangeFor(width, centre) {
-  const octaves = Math.max(2, Math.floor((width / NARROWEST_PX - 1) / 7));
+/** A keyboard of a usual size, or else whole octaves around a C. */
+function rangeFor(keys, width, centre) {
+  if (keys in PIANOS) return PIANOS[keys];
+  const fitting = Math.max(2, Math.floor((width / NARROWEST_PX - 1) / 7));
+  const octaves = keys === "auto" ? fitting : (keys - 1) / 12;
   if (octaves >= 7) return [LOWEST, HIGHEST];
   const low = centre - 12 * Math.floor(octaves / 2);
   const start = Math.max(LOWEST + 3, Math.min(low, HIGHEST - 12 * octaves));
-  return [low < start ? LOWEST : start, start + 12 * octaves];
+  return [low < start && keys === "auto" ? LOWEST : start, start + 12 * octaves];
 }

@@ -1,7 +1,7 @@
-// The sounding notes by name. Each has a slot of fixed width, so a respelling moves no other.
+// The notes of the moment by name. Each has a slot of fixed width, so a respelling moves no other.
 
 import { byId, fadeIn, html, keepOnly, setAttributes, watchSize } from "../dom.js";
-import { labelOf, spokenLabel, withSigns } from "../naming.js";
+import { labelOf, spokenLabel, withSigns, writtenLabel } from "../naming.js";
 import { C_MAJOR, plainNote } from "../pitch.js";
 
 // Names are set at one size in the style sheet, and scaled. These are pixels at that size.
@@ -14,7 +14,7 @@ const WORTH_A_ROW = 1.15; // Another row must make the names this much larger.
 const WIDE_NOTES = [67, 68].map(plainNote); // In C major: as wide as a common name gets.
 
 export class Names {
-  topics = ["notes", "key", "size"];
+  topics = ["notes", "key", "size", "pointed"];
   #page;
   #list = byId("names");
   #size = { width: 0, height: 0 };
@@ -31,8 +31,10 @@ export class Names {
 
   draw() {
     const { state, settings } = this.#page;
-    const notes = state.voicing;
-    byId("welcome").hidden = state.connection !== "live" || state.notes.length + notes.length > 0;
+    const moment = state.moment(settings.shows("last"));
+    const { notes } = moment;
+    const isNew = state.connection === "live" && state.history.notes.length + notes.length === 0;
+    setAttributes(byId("welcome"), { hidden: isNew ? null : "" });
     keepOnly(
       this.#drawn,
       notes.map((note) => note.midi),
@@ -44,7 +46,7 @@ export class Names {
     const placeOf = arrange(notes.length, room + GAP, this.#size);
     let previous = null;
     for (const [index, note] of notes.entries()) {
-      const label = labelOf(note, state.key.local, settings);
+      const label = writtenLabel(note, moment, settings);
       const fit = Math.min(1, (room + GAP / 2) / this.#widthOf(label));
       const name = this.#drawn.get(note.midi) ?? this.#add(note.midi, previous);
       const { x, y, scale } = placeOf(index);

@@ -1,40 +1,61 @@
-// Notes that stand above one another: where each mark goes, and their elements.
+// Notes that stand above one another: where each of their marks goes.
 
-import { fadeIn, keepOnly, setAttributes, slideIn, svg } from "../dom.js";
-import { asciiName } from "../pitch.js";
 import { OCTAVE_SIGNS, shapeOf } from "./engraver.js";
+import { letterLabel } from "./lettering.js";
 import { heightOf, placeChord, STAFF_HEIGHT, STEP } from "./placing.js";
 
 const LEDGER_OVERHANG = 3.5;
 const FIGURE_WIDTH = 16;
+const LABEL_HEIGHT = 2 * STEP;
+const LABEL_GAP = 2;
 
-/** Lay out a chord around x = 0: its `heads`, `ledgers` and octave `marks`, `left` and `right`. */
-export function layOutChord(notes, staves, signs, duration) {
-  const chord = { heads: [], ledgers: "", marks: [], left: 0, right: 0 };
-  for (const part of placeChord(notes, staves, signs)) {
+/**
+ * Lay out a chord around x = 0, within `left`, `right`, `top` and `bottom`.
+ *
+ * It has `heads`, `ledgers`, `brackets` for staves that are moved by octaves, `figures` for notes
+ * that are moved alone, and `labels` if `labelOf` is there to name its notes.
+ */
+export function layOutChord(notes, staves, signs, { duration = "q", runOctaves, labelOf } = {}) {
+  const chord = { heads: [], ledgers: [], brackets: [], figures: [], labels: [] };
+  let right = 0;
+  for (const part of placeChord(notes, staves, signs, runOctaves)) {
     const shape = shapeOf(part.heads, duration);
     const heads = part.heads.map((head, index) => ({
       note: head.note,
       octaves: head.octaves,
+      staff: part.staff,
       y: heightOf(head.position, part.staff),
       ...shape[index],
     }));
-    const right = Math.max(...heads.map(({ x, width }) => x + width));
-    const marks = part.octaves in OCTAVE_SIGNS ? [octaveSign(part, heads)] : figures(heads, right);
+    const ledgers = ledgerLines(heads, part.staff);
+    let edge = Math.max(...heads.map(({ x, width }) => x + width));
     chord.heads.push(...heads);
-    chord.marks.push(...marks);
-    chord.ledgers += ledgerLines(heads, part.staff);
-    const lefts = [...heads.map(({ sign }) => sign?.x ?? 0), ...marks.map((mark) => mark.left)];
-    chord.left = Math.min(chord.left, ...lefts);
-    chord.right = Math.max(chord.right, right, ...marks.map((mark) => mark.right));
+    chord.ledgers.push(...ledgers);
+    if (part.octaves in OCTAVE_SIGNS) {
+      chord.brackets.push(bracket(part, heads));
+    } else if (heads.some(({ octaves }) => octaves !== 0)) {
+      chord.figures.push(...figures(heads, edge + LEDGER_OVERHANG + 1));
+      edge += FIGURE_WIDTH;
+    }
+    const start = edge + LABEL_GAP + (ledgers.length > 0 ? LEDGER_OVERHANG : 0);
+    const own = labelOf ? labels(heads, start, labelOf) : [];
+    chord.labels.push(...own);
+    right = Math.max(right, edge, ...own.map(({ x, width }) => x + width - STEP));
   }
-  // The ledger lines of two columns must not look like one.
-  const air = chord.ledgers ? 1 : 0;
-  return { ...chord, left: chord.left - air, right: chord.right + air };
+  const { heads, ledgers, brackets } = chord;
+  const air = ledgers.length > 0 ? 1 : 0; // The ledger lines of two columns must not look like one.
+  const reach = ({ sign }) => (sign ? 15 : 6);
+  return {
+    ...chord,
+    left: Math.min(0, ...heads.map(({ sign }) => sign?.x ?? 0)) - air,
+    right: right + air,
+    top: Math.min(...heads.map((head) => head.y - reach(head)), ...brackets.map(({ y }) => y - 12)),
+    bottom: Math.max(...heads.map((head) => head.y + reach(head)), ...brackets.map(({ y }) => y)),
+  };
 }
 
 function ledgerLines(heads, { top }) {
-  let path = "";
+  const lines = [];
   for (const [edge, away] of [
     [top, -1],
     [top + STAFF_HEIGHT, 1],
@@ -42,100 +63,45 @@ function ledgerLines(heads, { top }) {
     for (let y = edge + 2 * STEP * away; ; y += 2 * STEP * away) {
       const beyond = heads.filter((head) => (head.y - y) * away >= 0);
       if (beyond.length === 0) break;
-      const left = Math.min(...beyond.map(({ x }) => x));
-      const right = Math.max(...beyond.map(({ x, width }) => x + width));
-      path += `M${left - LEDGER_OVERHANG} ${y}H${right + LEDGER_OVERHANG}`;
+      const left = Math.min(...beyond.map(({ x }) => x)) - LEDGER_OVERHANG;
+      const right = Math.max(...beyond.map(({ x, width }) => x + width)) + LEDGER_OVERHANG;
+      lines.push({ left, right, y });
     }
   }
-  return path;
+  return lines;
 }
 
-/** 8va, 15ma and so on, above or below all of a staff's notes. */
-function octaveSign({ octaves, staff }, heads) {
+/** Where 8va, 15ma and so on can stand: above or below all of a staff's notes. */
+function bracket({ octaves, staff }, heads) {
   const y =
     octaves > 0
-      ? Math.min(heads.at(-1).y - (heads.at(-1).sign ? 17 : 12), staff.top - 12)
-      : Math.max(heads[0].y + (heads[0].sign ? 27 : 22), staff.top + STAFF_HEIGHT + 22);
-  const x = heads[0].width / 2;
-  const reach = Math.abs(octaves) === 1 ? 11 : 17;
-  return { text: OCTAVE_SIGNS[octaves], x, y, class: "octave", left: x - reach, right: x + reach };
+      ? Math.min(heads.at(-1).y - (heads.at(-1).sign ? 17 : 10), staff.top - 10)
+      : Math.max(heads[0].y + (heads[0].sign ? 27 : 21), staff.top + STAFF_HEIGHT + 21);
+  return { octaves, staff, y };
 }
 
 /** In a chord too wide to be moved whole, each moved note has its own figure. */
-function figures(heads, right) {
+function figures(heads, x) {
   return heads
     .filter(({ octaves }) => octaves !== 0)
     .map(({ octaves, y }) => ({
-      text: `${octaves > 0 ? "+" : "−"}${7 * Math.abs(octaves) + 1}`,
-      x: right + LEDGER_OVERHANG + 1,
-      y: y + 3,
-      class: "figure",
-      left: 0,
-      right: right + LEDGER_OVERHANG + FIGURE_WIDTH,
+      ...letterLabel(`${octaves > 0 ? "+" : "−"}${7 * Math.abs(octaves) + 1}`),
+      x,
+      y,
     }));
 }
 
-/** A chord on the page. A note keeps its element, so that a respelling glides to the next line. */
-export class Column {
-  element = svg("g", { class: "column" });
-  #page;
-  #marks = { picture: "", elements: [] };
-  #drawn = new Map(); // By MIDI number.
-  #chord = null;
-
-  constructor(page) {
-    this.#page = page;
-  }
-
-  draw(chord) {
-    if (chord !== this.#chord) {
-      this.#chord = chord;
-      this.#drawMarks(chord);
-      keepOnly(
-        this.#drawn,
-        chord.heads.map(({ note }) => note.midi),
-      );
-      for (const head of chord.heads) this.#drawHead(head);
+/** Each name stands at its head's height, and to the right of any that is in its way. */
+function labels(heads, start, labelOf) {
+  const placed = [];
+  for (const { note, y } of heads) {
+    const label = { ...letterLabel(labelOf(note)), x: start, y, note };
+    const near = placed.filter((other) => Math.abs(other.y - y) < LABEL_HEIGHT);
+    for (const other of near.sort((one, next) => one.x - next.x)) {
+      const isInWay = label.x + label.width > other.x && label.x < other.x + other.width;
+      if (isInWay) label.x = other.x + other.width + LABEL_GAP;
     }
-    for (const { element, head } of this.#drawn.values()) {
-      setAttributes(element, this.#page.state.looksOf(head.note));
-    }
+    placed.push(label);
   }
-
-  #drawMarks({ ledgers, marks }) {
-    const picture = ledgers + marks.map(Object.values);
-    if (picture === this.#marks.picture) return;
-    const elements = marks.map(({ text, left, right, ...place }) => svg("text", place, text));
-    if (ledgers) elements.push(svg("path", { class: "ledgers", d: ledgers }));
-    for (const old of this.#marks.elements) old.remove();
-    this.element.prepend(...elements);
-    this.#marks = { picture, elements };
-  }
-
-  #drawHead(head) {
-    const { note, x, y, width, glyph, sign } = head;
-    const drawn = this.#drawn.get(note.midi) ?? this.#add(note.midi);
-    const before = drawn.head;
-    drawn.head = head;
-    setAttributes(drawn.element, { "data-name": asciiName(note) + note.octave });
-    if (before && pictureOf(before) === pictureOf(head)) return;
-    const signs = sign ? [svg("text", { class: "sign", x: sign.x, y }, sign.glyph)] : [];
-    // A glyph's box is as tall as the music font, so clicks go to a box of our own.
-    const target = svg("rect", { x: x - 3, y: y - STEP, width: width + 6, height: 2 * STEP });
-    drawn.element.replaceChildren(svg("text", { class: "head", x, y }, glyph), ...signs, target);
-    if (before && before.y !== y) {
-      slideIn(drawn.element, before.y - y);
-      signs.forEach(fadeIn);
-    }
-  }
-
-  #add(midi) {
-    const drawn = { element: svg("g", { class: "note" }) };
-    drawn.element.addEventListener("click", () => this.#page.swapName(drawn.head.note));
-    this.element.append(drawn.element);
-    this.#drawn.set(midi, drawn);
-    return drawn;
-  }
+  return placed;
 }
-
-const pictureOf = ({ x, y, sign }) => `${x} ${y} ${sign?.x} ${sign?.glyph}`;

@@ -1,12 +1,11 @@
-// What VexFlow does for the staff: the empty system, and the shape of a chord.
+// What VexFlow does for the staff: its glyphs, and the shape of a chord.
 // Lengths are VexFlow's: a space of the staff is 10.
 
-import { asciiName, LETTERS, spellingAt } from "../pitch.js";
+import { LETTERS } from "../pitch.js";
 
-const { Accidental, ModifierContext, Stave, StaveConnector, StaveNote, SVGContext } =
-  globalThis.VexFlow;
+const { Accidental, ModifierContext, StaveNote } = globalThis.VexFlow;
 
-const { Glyphs } = globalThis.VexFlow;
+export const { Glyphs } = globalThis.VexFlow;
 
 /** 8va, 15mb and their like, by the octaves that a note sounds above where it is written. */
 export const OCTAVE_SIGNS = {
@@ -19,29 +18,8 @@ export const OCTAVE_SIGNS = {
 };
 
 const SIGN_GAP = 3.5; // Keeps a sign clear of ledger lines.
-const SIGNATURE_GAP = 4;
 const MOST_SHAPES = 4000;
 const shapes = new Map();
-
-/** Draw staves with their clefs and signature. Returns the elements, and where notes may start. */
-export function engraveSystem(staves, signature, left, right) {
-  const context = new SVGContext(document.createElement("div"));
-  const drawn = staves.map(({ clef, top }) =>
-    new Stave(left, top, right - left, { spaceAboveStaffLn: 0, leftBar: false, rightBar: false })
-      .addClef(clef)
-      .addKeySignature(asciiName(spellingAt(signature))),
-  );
-  Stave.formatBegModifiers(drawn);
-  for (const stave of drawn) stave.setContext(context).draw();
-  for (const type of drawn.length > 1 ? ["brace", "singleLeft"] : []) {
-    new StaveConnector(...drawn).setType(type).setContext(context).draw();
-  }
-  // VexFlow moves lines down by half a unit, to fall on pixels at a scale that we do not use.
-  for (const lines of context.svg.querySelectorAll(".vf-stave")) {
-    lines.setAttribute("transform", "translate(0 -0.5)");
-  }
-  return { elements: [...context.svg.children], start: drawn[0].getNoteStartX() + SIGNATURE_GAP };
-}
 
 /**
  * Set the seconds of a chord side by side, and stack its signs.

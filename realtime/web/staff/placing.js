@@ -5,24 +5,39 @@ import { ASCII_SIGNS, alterIn, positionOf } from "../pitch.js";
 export const STEP = 5; // From a line to the next space.
 export const STAFF_HEIGHT = 8 * STEP;
 
-const at = (name) => positionOf({ step: name[0], octave: Number(name[1]) });
-const TREBLE = { clef: "treble", top: 0, topLine: at("F5"), highest: at("C7") };
-const BASS = { clef: "bass", top: 0, topLine: at("A3"), lowest: at("E1") };
+const MIDDLE_C = 28;
+const CROSSING = 6; // Hands that cross by so many steps would meet between the staves.
 
-// A staff takes the notes from `from` up. Those beyond `lowest` and `highest` are written at
-// another octave. `top` and `bottom` bound all that can be drawn.
+const at = (name) => positionOf({ step: name[0], octave: Number(name[1]) });
+const staff = (clef, topLine, lowest, highest, top = 0) => ({
+  clef,
+  top,
+  topLine: at(topLine),
+  lowest: at(lowest),
+  highest: at(highest),
+});
+const alone = (...place) => ({ top: -92, bottom: 136, staves: [staff(...place)] });
+
+// Notes beyond `lowest` and `highest` are written on the other staff, or else at another octave.
+// `top` and `bottom` bound all that can be drawn.
 export const SYSTEMS = {
   grand: {
-    top: -84,
-    bottom: 216,
-    staves: [
-      { ...TREBLE, from: at("C4"), lowest: at("A3") },
-      { ...BASS, from: -Infinity, highest: at("E4"), top: 105 },
-    ],
+    top: -92,
+    bottom: 238,
+    staves: [staff("treble", "F5", "C3", "C7"), staff("bass", "A3", "E1", "C5", 115)],
   },
-  treble: { top: -84, bottom: 120, staves: [{ ...TREBLE, from: -Infinity, lowest: at("C3") }] },
-  bass: { top: -84, bottom: 120, staves: [{ ...BASS, from: -Infinity, highest: at("C5") }] },
+  treble: alone("treble", "F5", "C3", "C7"),
+  alto: alone("alto", "G4", "D2", "D6"),
+  tenor: alone("tenor", "E4", "B1", "B5"),
+  bass: alone("bass", "A3", "E1", "C5"),
 };
+
+/** The staff that the feed names, if the note is within its reach. */
+export function staffOf(note, [upper, lower = upper]) {
+  const position = positionOf(note);
+  const isLower = note.staff === 2 ? position <= lower.highest : position < upper.lowest;
+  return isLower ? lower : upper;
+}
 
 export const heightOf = (position, staff) => staff.top + STEP * (staff.topLine - position);
 
@@ -68,13 +83,14 @@ export class SignsInForce {
  *
  * A head is `{ note, position, sign, octaves }`, and sounds `octaves` higher than it is written.
  * The part's own `octaves` is that of all its heads, or 0 if they are too far apart to agree.
+ * `runOctaves` has those of the notes that go along with a run, by id.
  */
-export function placeChord(notes, staves, signs) {
-  const staffOf = (note) => staves.find((staff) => positionOf(note) >= staff.from);
-  return staves.flatMap((staff) => {
-    const own = notes.filter((note) => staffOf(note) === staff);
+export function placeChord(notes, staves, signs, runOctaves) {
+  const parts = partsOf(notes, staves);
+  return staves.flatMap((staff, index) => {
+    const own = parts[index];
     if (own.length === 0) return [];
-    const shared = sharedOctaves(own.map(positionOf), staff);
+    const shared = sharedOctaves(own.map(positionOf), staff, runOctaves?.get(own[0].id));
     const heads = own
       .map((note) => {
         const octaves = shared ?? octavesBeyond(positionOf(note), staff);
@@ -86,17 +102,23 @@ export function placeChord(notes, staves, signs) {
   });
 }
 
-function octavesBeyond(position, { lowest, highest }) {
+function partsOf(notes, staves) {
+  const parts = staves.map((staff) => notes.filter((note) => staffOf(note, staves) === staff));
+  const [upper, lower = []] = parts.map((part) => part.map(positionOf));
+  if (Math.max(...lower) - Math.min(...upper) < CROSSING) return parts;
+  const isHigh = (note) => positionOf(note) >= MIDDLE_C;
+  return [notes.filter(isHigh), notes.filter((note) => !isHigh(note))];
+}
+
+export function octavesBeyond(position, { lowest, highest }) {
   if (position > highest) return Math.ceil((position - highest) / 7);
   return position < lowest ? Math.floor((position - lowest) / 7) : 0;
 }
 
 /** The move that brings all these positions within a staff's reach, or null if none does. */
-function sharedOctaves(positions, staff) {
-  const octaves =
-    octavesBeyond(Math.max(...positions), staff) > 0
-      ? octavesBeyond(Math.max(...positions), staff)
-      : octavesBeyond(Math.min(...positions), staff);
-  const fits = positions.every((position) => octavesBeyond(position - 7 * octaves, staff) === 0);
-  return fits ? octaves : null;
+function sharedOctaves(positions, staff, ofRun = 0) {
+  const above = octavesBeyond(Math.max(...positions), staff);
+  const needed = above > 0 ? above : octavesBeyond(Math.min(...positions), staff);
+  const fits = (octaves) => positions.every((each) => !octavesBeyond(each - 7 * octaves, staff));
+  return [ofRun || needed, needed].find(fits) ?? null;
 }

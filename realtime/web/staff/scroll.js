@@ -1,0 +1,80 @@
+// Which part of the history is in view. It fills the staff from the left, and then runs off there.
+
+import { MOST_LAG } from "./glide.js";
+import { layOutSignature } from "./signature.js";
+
+export const FADE = 10; // The width over which things fade as they run off.
+const HEADROOM = 46; // Free at the right, for the next note to appear in at once.
+const SIGNATURE_GAP = 4;
+
+export class Scroll {
+  /** The `id` of a note and its `x`, while the viewer looks back. Null follows the playing. */
+  anchor = null;
+  #spacing;
+  #system;
+
+  /** The system has `staves`, and room from the signature's `start` to `end`. */
+  fit(spacing, system) {
+    this.#spacing = spacing;
+    this.#system = system;
+  }
+
+  /** The items in and near the view, each at its `x`. */
+  layOut(notes, home) {
+    if (notes.length === 0) {
+      this.anchor = null;
+      return [];
+    }
+    let items = this.#place(notes, home, null);
+    const latest = items.findLast(({ kind, x }) => kind === "column" && x <= this.#system.end);
+    // A sign that has run off is printed again where it is needed, which takes room in its turn.
+    for (let firstSeen = -1; ; ) {
+      const { edge, from } = this.headOf(items);
+      const isSeen = ({ kind, x, left }) => kind === "column" && x + left >= edge + FADE - 0.01;
+      const first = items.slice(from).find(isSeen);
+      if (!first || first.id <= firstSeen || first.offset === 0) break;
+      firstSeen = first.id;
+      items = this.#place(notes, home, firstSeen);
+    }
+    if (this.anchor && latest) this.anchor = { id: latest.id, x: latest.x };
+    return items;
+  }
+
+  /** The `signature` beside the clefs, its right `edge`, and the index `from` which it holds. */
+  headOf(items, signature = items[0].signature) {
+    let head = { signature, edge: this.#edgeOf(signature), from: 0 };
+    for (const [index, item] of items.entries()) {
+      if (item.kind !== "change") continue;
+      if (item.x >= head.edge + FADE) break;
+      head = { signature: item.signature, edge: this.#edgeOf(item.signature), from: index + 1 };
+    }
+    return head;
+  }
+
+  #edgeOf(signature) {
+    const { start, staves } = this.#system;
+    return start + layOutSignature(signature, staves).width + SIGNATURE_GAP;
+  }
+
+  #place(notes, home, firstSeen) {
+    const { end } = this.#system;
+    const { anchor } = this;
+    const found = anchor ? notes.findIndex(({ id }) => id >= anchor.id) : -1;
+    const index = found < 0 ? notes.length - 1 : found;
+    const before = Math.max(end, anchor?.x ?? 0) + MOST_LAG;
+    const after = Math.max(end, end - (anchor?.x ?? 0)) + MOST_LAG;
+    const reach = { before, after, home, firstSeen };
+    const { items, hasOldest, hasNewest } = this.#spacing.around(notes, index, reach);
+
+    const [first, last] = [items[0], items.at(-1)];
+    const room = Math.max(HEADROOM, last.right + FADE, (last.wordsRight ?? 0) + FADE);
+    const now = hasNewest ? end - room - last.x : -Infinity;
+    const oldest = hasOldest
+      ? this.#edgeOf(first.signature) + FADE - first.left - first.x
+      : Infinity;
+    const shift = Math.min(oldest, Math.max(now, anchor?.x ?? now));
+    if (shift <= now + 0.01) this.anchor = null;
+    for (const item of items) item.x += shift;
+    return items;
+  }
+}
