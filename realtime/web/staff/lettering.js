@@ -8,13 +8,13 @@ const OTHER_SIGN = [1, 0.39];
 const SIGN_AIR = 0.07;
 
 const STYLES = {
-  root: { size: 15, font: "620 15px Inter" },
-  suffix: { size: 12, font: "540 12px Inter" },
+  root: { size: 17, font: "620 17px Inter" },
+  suffix: { size: 13, font: "540 13px Inter" },
   label: { size: 9, font: "620 9px Inter" },
   key: { size: 10, font: "540 10px Inter" },
-  degree: { size: 16, font: "16px Academico" },
-  raised: { size: 10, font: "10px Academico", rise: 5.5 },
-  under: { size: 10, font: "10px Academico", rise: -2.5 },
+  degree: { size: 18, font: "18px Academico" },
+  raised: { size: 11, font: "11px Academico", rise: 6.5 },
+  under: { size: 11, font: "11px Academico", rise: -2.5 },
 };
 const MOST_WIDTHS = 2000;
 

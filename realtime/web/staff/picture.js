@@ -3,9 +3,9 @@
 import { STAFF_HEIGHT } from "./placing.js";
 
 const SYMBOLS_Y = -24; // Their baseline, unless notes push it up.
-const SYMBOL_HEIGHT = 14;
+const SYMBOL_HEIGHT = 16;
 const NUMERALS_BELOW = 32;
-const NUMERAL_HEIGHT = 17;
+const NUMERAL_HEIGHT = 19;
 
 /**
  * The `signature` up to its `edge`, the `items` where they are now, the `sounding` chord, octave
@@ -40,6 +40,10 @@ export function pictureOf({ items, sounding, signature }, { state, system, scrol
     column.heads = headsOf(column, "note", "ink");
     column.isPointed = column.id === state.pointed?.id;
   }
+
+  // The first numeral in view always has its key, since the place where it was printed has gone.
+  const first = columns.find(({ numeral }) => numeral);
+  if (first) first.key = first.ownKey;
 
   const shapes = columns.map(({ shape }) => shape);
   const lowest = system.staves.at(-1).top + STAFF_HEIGHT + NUMERALS_BELOW;

@@ -23,8 +23,8 @@ const KEY_CONTEXT = 200; // So many notes after the last chord, its key is print
 
 /**
  * An item has a `kind`, an `id`, an `x`, its reach to the `left` and `right`, and the `signature`
- * from it on. A `column` has `notes`, a `shape`, and may have a `symbol`, `numeral` and `key`.
- * A `barline` has a `number`. A `change` has `signs`, and the `former` signature.
+ * from it on. A `column` has `notes`, a `shape`, and may have a `symbol`, `numeral`, the numeral's `ownKey`, and that as `key`
+ * where it is to be printed. A `barline` has a `number`. A `change` has `signs`, and the `former` signature.
  */
 export class Spacing {
   #staves;
@@ -164,10 +164,9 @@ export class Spacing {
     const words = { symbol: letterSymbol(symbolParts(chord.symbol, chord.notes, interval, names)) };
     if (settings.shows("numerals")) {
       words.numeral = letterNumeral(numeralParts(chord.roman));
-      if (stampOfKey(chord.key) !== stampOfKey(printed.key)) {
-        const own = intervalIn(transpose, { home: notes[0].home, local: chord.key });
-        words.key = letterKey(keyName(movedKey(chord.key, own), names));
-      }
+      const own = intervalIn(transpose, { home: notes[0].home, local: chord.key });
+      words.ownKey = letterKey(keyName(movedKey(chord.key, own), names));
+      if (stampOfKey(chord.key) !== stampOfKey(printed.key)) words.key = words.ownKey;
     }
     Object.assign(printed, { symbol: chord.symbol, key: chord.key });
     return words;
