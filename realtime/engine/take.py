@@ -19,7 +19,7 @@ from realtime.engine.kept_bars import KeptBars, Placed
 from realtime.engine.ring import Ring
 from realtime.midi.channels import DRUM_CHANNEL
 from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
-from realtime.notation.fair_copy import numbered, with_early_keys
+from realtime.notation.fair_copy import numbered, with_early_keys, with_whole_ties
 from realtime.notation.musicxml import Part, score_document
 from realtime.notation.written import WrittenBar
 from spellers.keys import Key
@@ -75,7 +75,7 @@ class Take:
 
     def score(self, unfinished: Sequence[Placed] = ()) -> Iterator[bytes]:
         """The pieces of a MusicXML file: the bars that were kept, and then those not yet final."""
-        bars = numbered(bar for bar, _ in self._placed(unfinished))
+        bars = with_whole_ties(numbered(bar for bar, _ in self._placed(unfinished)))
         return (piece.encode() for piece in score_document("Take", [Part(bars)]))
 
     def table(self, now: float) -> Iterator[bytes]:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from realtime.files.errors import FormatError
-from realtime.files.notes import UNTITLED, Notes, Spelled
+from realtime.files.notes import Notes, Spelled
 from realtime.files.score_layout import parts_of, size_of
 from realtime.files.transcription import click_of, transcribed
-from realtime.notation.fair_copy import numbered
+from realtime.notation.fair_copy import numbered, with_whole_ties
 from realtime.notation.musicxml import Part, score_document
 
 MOST_SCORE_ITEMS = 1_000_000  # Some 300 MB of text. A note held for a month would be more.
@@ -40,14 +40,8 @@ def write_musicxml(file: BinaryIO, inputs: Iterator[Spelled]) -> None:
     (spelled,) = inputs
     score, recording = spelled.notes.score, spelled.notes.recording
     if score and recording:
-        parts = parts_of(score, recording, spelled.pitches, spelled.spellings[UNTITLED].key)
+        parts = parts_of(score, recording, spelled)
     else:
-        parts = [
-            Part(
-                numbered(
-                    transcribed(spelled),
-                )
-            )
-        ]
+        parts = [Part(with_whole_ties(numbered(transcribed(spelled))))]
     document = score_document(Path(spelled.file).stem, parts, every_tempo=bool(score))
     file.writelines(piece.encode() for piece in document)

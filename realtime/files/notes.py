@@ -1,13 +1,16 @@
 """The notes of one input, whatever its kind, before and after they are named."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from realtime.files.columns import Column, unused_name
 from realtime.files.midi import Stream
 from realtime.files.rhythm import Score
+from spellers.keys import KEYS, Key, number_of
 from spellers.piece import Floats, Ints, Spelling
 from spellers.pitch import Pitch
 
@@ -51,6 +54,22 @@ class Spelled(NamedTuple):
     notes: Notes
     pitches: list[Pitch]
     spellings: dict[str, Spelling]
+
+    def signatures(self) -> Ints:
+        """For each row, the key of its signature as an index into KEYS."""
+        keys = np.zeros(len(self.pitches), np.int64)
+        for title, rows in self.notes.pieces.items():
+            keys[rows] = number_of(self.spellings[title].key)
+        return keys
+
+    def keys_of_bars(self, bars: Iterable[Sequence[int] | Ints]) -> Iterator[Key]:
+        """Given the rows struck in each bar, the key of most of them, or else the one before."""
+        signatures = self.signatures()
+        key = KEYS[signatures[0]] if len(signatures) else next(iter(self.spellings.values())).key
+        for rows in bars:
+            if len(rows):
+                key = KEYS[np.bincount(signatures[rows]).argmax()]
+            yield key
 
     def columns(self) -> dict[str, Column]:
         """The input's columns, with ours as `name`. One that had this heading gets another."""

@@ -1,5 +1,6 @@
 """The parts of a MIDI file on the grid, bar by bar."""
 
+import heapq
 import itertools
 import math
 from bisect import bisect_left, bisect_right
@@ -8,14 +9,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from realtime.files.columns import groups
-from realtime.files.notes import Recording
+from realtime.files.hands import TOO_WIDE, WIDEST_HAND
+from realtime.files.midi import Stream, staves_by_track
+from realtime.files.notes import Notes, Recording, Spelled
 from realtime.files.rhythm import QUARTER, Bar, Ints, Score
 from realtime.files.timeline import Timeline
+from realtime.midi.spec import PROGRAM
 from realtime.notation.engraving.clefs import Clef
 from realtime.notation.meter import MINUTE_MS, Meter, beats_in, quarters_in
 from realtime.notation.musicxml import GRAND_STAFF, Part
+from realtime.notation.note import Note
+from realtime.notation.staves import Staves
 from realtime.notation.written import WrittenBar, WrittenNote, WrittenTempo
-from spellers.keys import Key
 from spellers.pitch import Pitch
 
 LONGEST_SILENCE = 32  # Bars. Of a longer one the rest is left out, and the numbers jump.
@@ -34,43 +39,91 @@ def size_of(score: Score, most: int) -> int:
     return notes + len(_bar_numbers(score)) * len(np.unique(score.staves))
 
 
-def parts_of(score: Score, recording: Recording, pitches: list[Pitch], key: Key) -> list[Part]:
+def parts_of(score: Score, recording: Recording, spelled: Spelled) -> list[Part]:
     """A part for each channel of each track. One with both hands gets two staves, as do a pair."""
-    stream = recording.stream
-    midi, tracks = stream.messages[recording.strikes, 1], stream.tracks[recording.strikes]
-    sheet = _Sheet(score, stream.timeline, pitches, key)
+    stream, strikes, notes = recording.stream, recording.strikes, spelled.notes
+    sheet = _Sheet(_with_whole_unisons(score, notes), stream.timeline, spelled)
     members = groups(score.staves)
-    names = [recording.names[tracks[rows[0]]] for rows in members]
-    clefs = [_clefs(midi[rows]) for rows in members]
-    if clefs == [(Clef.TREBLE,), (Clef.BASS,)] and names[0] == names[1]:
-        return [Part(sheet.bars(np.arange(len(midi)), score.staves), names[0] or "Piano")]
+    names = [recording.names[stream.tracks[strikes[rows[0]]]] for rows in members]
+    programs = [_program(stream, strikes[rows[0]]) for rows in members]
+    clefs = [_clefs(score, notes.midi, rows, is_alone=len(members) == 1) for rows in members]
+    if len(members) == 2 and len({*zip(names, programs, strict=True)}) == 1:
+        hands = staves_by_track(stream)[strikes]
+        if hands.all() or clefs == [(Clef.TREBLE,), (Clef.BASS,)]:
+            bars = sheet.bars(np.arange(len(strikes)), hands if hands.all() else score.staves)
+            return [Part(bars, names[0] or "Piano", program=programs[0])]
     parts = []
-    for number, (rows, name, usual) in enumerate(zip(members, names, clefs, strict=True), 1):
+    for index, rows in enumerate(members):
         staves = np.ones(len(rows), np.int64)
-        if usual == GRAND_STAFF:
-            staves = _hands(score.starts[rows], score.ends[rows], midi[rows].astype(np.int64))
-        unnamed = "Piano" if clefs == [GRAND_STAFF] else f"Staff {number}"
-        parts.append(Part(sheet.bars(rows, staves), name or unnamed, usual))
+        if clefs[index] == GRAND_STAFF:
+            staves = _hands(notes, rows, stream.messages[strikes[rows], 2].tolist())
+        name = names[index] or ("Piano" if clefs == [GRAND_STAFF] else f"Staff {index + 1}")
+        parts.append(Part(sheet.bars(rows, staves), name, clefs[index], programs[index]))
     return parts or [Part(sheet.bars(score.staves, score.staves))]
 
 
-def _clefs(keys: Ints) -> Sequence[Clef]:
-    if min(np.mean(keys < _TREBLE_REACH), np.mean(keys > _BASS_REACH)) > _SHARE_BEYOND:
+def _program(stream: Stream, strike: int) -> int:
+    """The sound that its channel has when a key goes down."""
+    status, number, _ = stream.messages[:strike].T
+    chosen = number[status == PROGRAM | stream.messages[strike, 0] & 0x0F]
+    return int(chosen[-1]) if len(chosen) else 0
+
+
+def _clefs(score: Score, midi: Ints, rows: Ints, is_alone: bool) -> Sequence[Clef]:
+    """Two staves are for chords that need two hands, and for a solo that reaches far both ways."""
+    keys = midi[rows]
+    chords = np.unique(score.starts[rows], return_index=True)[1]
+    spans = np.maximum.reduceat(keys, chords) - np.minimum.reduceat(keys, chords)
+    is_wide = min(np.mean(keys < _TREBLE_REACH), np.mean(keys > _BASS_REACH)) > _SHARE_BEYOND
+    overlaps = np.mean(score.starts[rows[1:]] < score.ends[rows[:-1]]) if len(rows) > 1 else 0
+    if np.mean(spans > WIDEST_HAND) > TOO_WIDE or (is_wide and (is_alone or overlaps > TOO_WIDE)):
         return GRAND_STAFF
     return (Clef.TREBLE if np.median(keys) >= MIDDLE_C else Clef.BASS,)
 
 
-def _hands(starts: Ints, ends: Ints, keys: Ints) -> Ints:
-    return np.where(keys >= MIDDLE_C, 1, 2)
+def _hands(notes: Notes, rows: Ints, velocities: list[int]) -> Ints:
+    """The staves that these notes would get if they were played."""
+    staves, played = Staves(), list[Note]()
+    key_ups: list[tuple[float, int]] = []
+    columns = (column[rows].tolist() for column in (notes.midi, notes.onsets, notes.durations))
+    for number, (key, onset, duration) in enumerate(zip(*columns, strict=True)):
+        while key_ups and key_ups[0][0] <= onset:
+            t, earlier = heapq.heappop(key_ups)
+            staves.key_up(played[earlier], t)
+        staves.strike(key, velocities[number], onset)
+        played.append(Note(number, Pitch(key, 0), velocities[number], 1, "", onset))
+        staves.doubt(played[-1])
+        staves.review(-1, onset)
+        heapq.heappush(key_ups, (onset + duration, number))
+    for t, number in key_ups:
+        staves.key_up(played[number], t)
+    staves.forget(max(key_ups)[0])
+    return np.array([note.staff for note in played])
+
+
+def _with_whole_unisons(score: Score, notes: Notes) -> Score:
+    """Where two voices strike one key, notation programs export one of them with no length."""
+    order = np.lexsort((notes.durations, notes.midi, score.starts, score.staves))
+    short, long = order[:-1], order[1:]
+    is_twin = notes.durations[short] == 0
+    for column in (notes.midi, score.starts, score.staves):
+        is_twin &= column[short] == column[long]
+    ends = score.ends.copy()
+    ends[short[is_twin]] = score.ends[long[is_twin]]
+    return score._replace(ends=ends)
 
 
 class _Sheet:
     """What all parts share: the bars with their meters and tempos, and the divisions."""
 
-    def __init__(self, score: Score, timeline: Timeline, pitches: list[Pitch], key: Key) -> None:
-        self._score, self._pitches, self._key = score, pitches, key
+    def __init__(self, score: Score, timeline: Timeline, spelled: Spelled) -> None:
+        self._score, self._pitches = score, spelled.pitches
         bars = ((number, score.barring.bar(number)) for number in _bar_numbers(score))
         self._bars = {number: bar for number, bar in bars if bar.end > bar.start}
+        numbers = score.barring.numbers(score.starts)
+        struck = {int(numbers[rows[0]]): rows for rows in groups(numbers)}
+        keys = spelled.keys_of_bars(struck.get(number, ()) for number in self._bars)
+        self._keys = dict(zip(self._bars, keys, strict=True))
         self._stretches = timeline.stretches
         # A tempo that changes between two 32nds is marked at the nearer.
         step = QUARTER // 8
@@ -113,7 +166,7 @@ class _Sheet:
             meter,
             QUARTER // self._unit,
             self._bpm(first - 1, meter),
-            self._key,
+            self._keys[number],
             notes,
             tempos=[*itertools.starmap(WrittenTempo, tempos.items())],
             length=(bar.end - bar.start) // self._unit,

@@ -37,9 +37,9 @@ def transcribed(spelled: Spelled) -> Iterator[WrittenBar]:
     """The bars of one piece after another, with the names and keys that they were given."""
     notes, pitches = spelled.notes, spelled.pitches
     for title, rows in notes.pieces.items():
-        key = spelled.spellings[title].key
-        bars, row_of = _play(notes, rows, key)
-        for bar in bars:
+        bars, row_of = _play(notes, rows, spelled.spellings[title].key)
+        struck = ([row_of[n.id] for n in bar.notes if not n.continued] for bar in bars)
+        for bar, key in zip(bars, spelled.keys_of_bars(struck), strict=True):
             named = [n._replace(id=row_of[n.id], pitch=pitches[row_of[n.id]]) for n in bar.notes]
             yield bar._replace(key=key, notes=named, chords=())
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 
 from realtime.notation.written import WrittenBar
 from spellers.keys import Key
@@ -25,6 +26,15 @@ def numbered(bars: Iterable[WrittenBar]) -> Iterator[WrittenBar]:
             rests.clear()
     if not has_begun:
         yield WrittenBar(1, None, None, None, Key(0), ())
+
+
+def with_whole_ties(bars: Iterable[WrittenBar]) -> Iterator[WrittenBar]:
+    """Without the ties that lead nowhere, as that of a key which is down when the take is saved."""
+    for bar, following in pairwise(chain(bars, [None])):
+        assert bar is not None
+        held = {note.id for note in following.notes if note.continued} if following else ()
+        notes = [n._replace(tied=False) if n.tied and n.id not in held else n for n in bar.notes]
+        yield bar._replace(notes=notes)
 
 
 def with_early_keys(bars: Iterable[WrittenBar]) -> Iterator[WrittenBar]:

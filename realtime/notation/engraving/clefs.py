@@ -7,7 +7,7 @@ from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-from realtime.notation.engraving.staff import Voice
+from realtime.notation.engraving.values import Voice
 from spellers.pitch import Pitch
 
 OCTAVE = 7  # Lines and spaces.
@@ -32,14 +32,14 @@ class OctaveLine(NamedTuple):
 
 def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
     """The other clef is for a bar that lies well beyond the usual one, until that reads as well."""
-    heights = [_height(pitch) for pitch in pitches]
+    heights = [height_of(pitch) for pitch in pitches]
     other = Clef.BASS if usual is Clef.TREBLE else Clef.TREBLE
     if not heights:
         return before
     saved = _ledger_lines(heights, usual) - _ledger_lines(heights, other)
-    reach = max(-_outwards(usual) * (height - usual.value) for height in heights)
+    reach, other_reach = (max(abs(h - clef.value) for h in heights) for clef in (usual, other))
     if before is other:
-        return other if saved > 0 else usual
+        return other if saved > 0 and other_reach <= reach else usual
     return other if reach >= FAR and saved >= max(3, len(heights) / 2) else usual
 
 
@@ -57,7 +57,7 @@ def octave_lines(voices: Sequence[Voice], clef: Clef, beats: Sequence[int]) -> l
                 beat = bisect_right(beats, symbol.start) if len(voices) == 1 else 0
                 spans[beat] = spans.get(beat, (symbol.start,))[0], symbol.end
                 reach = reaches.setdefault(beat, [])
-                reach += (outwards * (_height(note.pitch) - middle) for note in notes)
+                reach += (outwards * (height_of(note.pitch) - middle) for note in notes)
     lines = []
     for can_move, group in groupby(reaches, lambda beat: min(reaches[beat]) > 0):
         run = [*group]
@@ -82,5 +82,6 @@ def _ledger_lines(heights: Iterable[int], clef: Clef) -> int:
 
 
 @cache
-def _height(pitch: Pitch) -> int:
+def height_of(pitch: Pitch) -> int:
+    """In lines and spaces above C0."""
     return OCTAVE * pitch.octave + "CDEFGAB".index(pitch.step)

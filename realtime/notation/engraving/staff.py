@@ -1,57 +1,29 @@
 """One staff of one bar: its voices, and the sign before each note."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from realtime.notation.engraving.beams import beam
 from realtime.notation.engraving.metric import Metric
-from realtime.notation.engraving.values import QUARTER, Chord, Symbol, symbols, with_rests
+from realtime.notation.engraving.values import QUARTER, Chord, Symbol, Voice, symbols, with_rests
+from realtime.notation.engraving.voices import VOICES_TRIED
 from realtime.notation.signs import SignsInForce
 from realtime.notation.written import WrittenNote
 from spellers.pitch import sign_of
 
-Voice = list[Symbol]
 
-_VOICES_TRIED = 8  # Looking at all would cost the square of a pile of notes.
-
-
-def parted(notes: Iterable[WrittenNote], shift: int) -> list[list[Chord]]:
-    """The chords of each voice, highest first. What overlaps in one voice goes to a further one."""
-    spans: dict[tuple[int, int, int, int], list[WrittenNote]] = defaultdict(list)
-    unisons: dict[tuple[int, ...], int] = defaultdict(int)
-    for note in sorted(notes, key=lambda note: note.pitch.midi):
-        span = note.voice, note.position + shift, note.position + note.value + shift
-        unisons[*span, note.pitch.midi] += 1  # A key cannot stand twice in one chord.
-        spans[*span, unisons[*span, note.pitch.midi]].append(note)
-    voices: dict[int, list[list[Chord]]] = defaultdict(list)
-    for (number, start, end, _), members in sorted(
-        spans.items(), key=lambda item: (item[0][:2], -item[1][-1].pitch.midi)
-    ):
-        chord, rows = Chord(start, end, members), voices[number]
-        if free := [row for row in rows[:_VOICES_TRIED] if row[-1].end <= start]:
-            min(free, key=lambda row: _leap(row[-1], chord)).append(chord)
-        else:
-            rows.append([chord])
-    return [row for rows in voices.values() for row in sorted(rows, key=_height, reverse=True)]
-
-
-def measured(chords: list[Chord], metric: Metric, start: int, end: int, is_first: bool) -> Voice:
-    """A voice with its rests and beams. A lower one shows rests only in the beats that it uses."""
+def measured(chords: list[Chord], metric: Metric, start: int, end: int) -> Voice:
+    """A voice with its rests and beams."""
     voice = symbols(chords, metric, start, end)
     beam(voice, metric)
-    if not is_first:
-        beats = [bisect_right(metric.beats, (each.tuplet or each).start) for each in voice]
-        used = {beat for beat, each in zip(beats, voice, strict=True) if each.chord.notes}
-        for beat, symbol in zip(beats, voice, strict=True):
-            symbol.hidden = beat not in used
     return voice
 
 
 def unmeasured(chords: list[Chord], end: int) -> Voice:
     """A voice in which each step is a black note head, or nothing to be seen."""
     return [
-        Symbol(step, step + 1, chord, QUARTER, hidden=not chord.notes)
+        Symbol(step, step + 1, chord, QUARTER, hidden=not chord.notes, stem="none")
         for chord in with_rests(chords, 0, end)
         for step in range(chord.start, chord.end)
     ]
@@ -63,7 +35,7 @@ def add_graces(voices: Sequence[Voice], graces: Iterable[WrittenNote], shift: in
         position = grace.position + shift
         places = [
             voice[min(bisect_left(voice, position, key=lambda each: each.start), len(voice) - 1)]
-            for voice in voices[:_VOICES_TRIED]
+            for voice in voices[:VOICES_TRIED]
         ]
         notes = [each for each in places if each.start == position and each.chord.notes]
         own = [each for each in notes if each.chord.notes[0].voice == grace.voice]
@@ -96,14 +68,3 @@ def signs_of(
                 signs[note.id] = sign or sign_of(alter) or "n", not sign
         last.update(names)
     return signs
-
-
-def _leap(before: Chord, chord: Chord) -> int:
-    """Semitones, with a rest between them counting as a fifth."""
-    return abs(before.notes[-1].pitch.midi - chord.notes[-1].pitch.midi) + 7 * (
-        before.end < chord.start
-    )
-
-
-def _height(chords: list[Chord]) -> float:
-    return sum(chord.notes[-1].pitch.midi for chord in chords) / len(chords)

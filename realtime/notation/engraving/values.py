@@ -34,7 +34,11 @@ class Symbol:
     tuplet: Tuplet | None = None
     beams: Sequence[str] = ()
     hidden: bool = False
+    stem: str | None = None  # Without one, the reader turns it as usual.
     graces: list[WrittenNote] = field(default_factory=list)
+
+
+Voice = list[Symbol]
 
 
 def symbols(chords: Sequence[Chord], metric: Metric, start: int, end: int) -> list[Symbol]:

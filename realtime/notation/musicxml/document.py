@@ -31,6 +31,7 @@ class Part(NamedTuple):
     bars: Iterable[WrittenBar]
     name: str = "Piano"
     clefs: Sequence[Clef] = GRAND_STAFF
+    program: int = 0  # Its sound in General MIDI, from 0.
 
 
 def measure_document(bar: WrittenBar, before: WrittenBar | None = None) -> Iterator[str]:
@@ -58,11 +59,19 @@ def score_document(title: str, parts: Sequence[Part], every_tempo: bool = False)
 
 def _part_list(parts: Sequence[Part]) -> str:
     shown = ' print-object="no"' if [part.name for part in parts] == ["Piano"] else ""
-    entries = (
-        f'<score-part id="P{number}"><part-name{shown}>{_text(part.name)}</part-name></score-part>'
-        for number, part in enumerate(parts, 1)
+    entries = "".join(
+        f'<score-part id="P{n}"><part-name{shown}>{_text(part.name)}</part-name>'
+        f'<score-instrument id="I{n}"><instrument-name>{_text(part.name)}</instrument-name>'
+        f'</score-instrument><midi-instrument id="I{n}">'
+        f"<midi-program>{part.program + 1}</midi-program></midi-instrument></score-part>"
+        for n, part in enumerate(parts, 1)
     )
-    return f"<part-list>{''.join(entries)}</part-list>\n"
+    if len(parts) > 1:
+        entries = (
+            '<part-group type="start"><group-symbol>bracket</group-symbol></part-group>'
+            f'{entries}<part-group type="stop"/>'
+        )
+    return f"<part-list>{entries}</part-list>\n"
 
 
 def _closing_line(bar: WrittenBar, following: WrittenBar | None) -> str | None:

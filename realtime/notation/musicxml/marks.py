@@ -11,6 +11,7 @@ from realtime.notation.written import WrittenBar, WrittenTempo
 GUESS = "Bars and rhythm are a guess"
 # A tempo is marked again once it has moved by this share: on a grid, and in free playing.
 DRIFT, FREE_DRIFT = 0.04, 0.3
+MOST_TEMPOS = 2  # In a bar. More are a gradual change or a rubato: all played, but few printed.
 
 _UNITS = {1: "whole", 2: "half", 4: "quarter", 8: "eighth", 16: "16th", 32: "32nd", 64: "64th"}
 _SYMBOL = re.compile(r"([A-G])(#+|b+|)(\S*?)(?:/([A-G])(#+|b+|))?")  # An interval has a space.
@@ -60,12 +61,12 @@ class Marks:
     ) -> None:
         self._every_tempo = every_tempo
         self._remarks = remarks
-        self._guessed = False
+        self._guessed = self._was_gradual = False
         self._swung = bool(before and before.swung)
         self._printed = self._played = 0.0  # In quarter notes a minute.
         if before and before.meter and before.bpm:
             bpm = before.tempos[-1].bpm if before.tempos else before.bpm
-            self._printed = self._played = bpm * _quarters_a_beat(before.meter)
+            self._printed = self._played = bpm * quarters_a_beat(before.meter)
 
     def of(self, bar: WrittenBar, shift: int) -> list[Mark]:
         """The marks of a bar, in order."""
@@ -77,19 +78,23 @@ class Marks:
         return [mark._replace(position=mark.position + shift) for mark in marks]
 
     def _news(self, bar: WrittenBar) -> Iterator[str]:
-        if bar.meter and bar.notes:
-            if self._remarks and bar.guessed != self._guessed:
-                yield GUESS if bar.guessed else "In time"
-            if bar.swung != self._swung:
-                yield "Swing" if bar.swung else "Straight"
-            self._guessed, self._swung = bar.guessed, bar.swung
+        is_guess = bar.guessed or bar.meter is None
+        if self._remarks and bar.notes and is_guess != self._guessed:
+            self._guessed = is_guess
+            yield GUESS if is_guess else "In time"
+        if bar.swung != self._swung and _has_offbeat(bar):
+            self._swung = bar.swung
+            yield "Swing" if bar.swung else "Straight"
 
     def _tempos(self, bar: WrittenBar) -> Iterator[Mark]:
         if not (bar.meter and bar.bpm and bar.divisions):
             return
-        beat = _quarters_a_beat(bar.meter)
+        beat = quarters_a_beat(bar.meter)
         drift = 0 if self._every_tempo else FREE_DRIFT if bar.guessed else DRIFT
-        room_from = 0.0  # Of a gradual change one step in a beat is printed, and all are played.
+        if len(bar.tempos) > MOST_TEMPOS or (self._was_gradual and bar.tempos):
+            drift = FREE_DRIFT
+        self._was_gradual = bool(bar.tempos)
+        room_from = 0.0
         for position, bpm in (WrittenTempo(0, bar.bpm), *bar.tempos):
             quarters = bpm * beat
             sound = f'<sound tempo="{quarters:.3f}"/>'.replace(".000", "")
@@ -105,7 +110,16 @@ class Marks:
             yield Mark(position, head, f"<staff>1</staff>{sound}</direction>\n")
 
 
-def _quarters_a_beat(meter: Meter) -> float:
+def _has_offbeat(bar: WrittenBar) -> bool:
+    """Whether it has an eighth that swing would move."""
+    if not (bar.meter and bar.divisions):
+        return False
+    quarter, shift = bar.divisions, (bar.length or 0) * bar.upbeat
+    return any(2 * ((note.position - shift) % quarter) == quarter for note in bar.notes)
+
+
+def quarters_a_beat(meter: Meter) -> float:
+    """The length of the beat that a tempo counts."""
     return quarters_in(meter) / beats_in(meter)
 
 

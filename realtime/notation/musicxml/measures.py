@@ -6,15 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from realtime.notation.engraving.clefs import Clef, OctaveLine, clef_for, octave_lines
 from realtime.notation.engraving.metric import Metric, metric_of
-from realtime.notation.engraving.staff import (
-    Voice,
-    add_graces,
-    measured,
-    parted,
-    signs_of,
-    unmeasured,
-)
-from realtime.notation.musicxml.marks import Marks
+from realtime.notation.engraving.staff import add_graces, measured, signs_of, unmeasured
+from realtime.notation.engraving.values import Voice
+from realtime.notation.engraving.voices import parted, share_staff
+from realtime.notation.meter import UNITS, Meter
+from realtime.notation.musicxml.marks import Marks, quarters_a_beat
 from realtime.notation.musicxml.notes import voice_elements
 from realtime.notation.written import WrittenBar, WrittenNote
 
@@ -52,7 +48,7 @@ class Measures:
             for chords in parted((note for note in notes if not note.grace), shift) or [[]]:
                 yield ""
                 if metric:
-                    voices.append(measured(chords, metric, shift, shift + length, not voices))
+                    voices.append(measured(chords, metric, shift, shift + length))
                 else:
                     voices.append(unmeasured(chords, length))
             yield ""
@@ -61,22 +57,24 @@ class Measures:
             signs = signs_of(voices, bar.key.fifths, before)
             yield ""
             clef = self._clefs[staff - 1]
+            if metric:
+                share_staff(voices, metric, clef)
+                yield ""
             lines = octave_lines(voices, clef, metric.beats if metric else range(length))
             number = max(number, VOICES_TO_A_STAFF * (staff - 1))
             for index, voice in enumerate(voices):
                 if number:
                     yield f"<backup><duration>{length}</duration></backup>\n"
                 number += 1
-                stem = ("down" if index else "up") if len(voices) > 1 else None
                 opening = {line.start: _shift(line, clef, staff) for line in lines if not index}
                 last = voice is voices[-1]
                 closing = {line.end: _shift(line, None, staff) for line in lines if last}
-                elements = voice_elements(voice, number, staff, stem if metric else "none", signs)
+                elements = voice_elements(voice, number, staff, signs)
                 for symbol, element in zip(voice, elements, strict=True):
                     while marks and (marks[0].position < symbol.end or symbol is voice[-1]):
                         yield marks.popleft().at(symbol.start, symbol.end)
                     yield opening.get(symbol.start, "") + element + closing.get(symbol.end, "")
-        if closing_line:
+        if closing_line := closing_line or (None if metric else "dashed"):
             yield f'<barline location="right"><bar-style>{closing_line}</bar-style></barline>'
         yield "</measure>\n"
         self._before, self._signature = staves, bar.key.fifths
@@ -125,11 +123,22 @@ def _regular(bar: WrittenBar) -> tuple[WrittenBar, Metric | None, int]:
         return _regular(_scaled(bar, bar.divisions * scale, scale))
     metric = metric_of(bar.meter, bar.divisions)
     length = min(bar.length or metric.length, metric.length)
+    if length < metric.length and not bar.upbeat:  # Cut short: it gets a meter that it fills.
+        for unit in UNITS:
+            counts, rest = divmod(length * unit, 4 * bar.divisions)
+            if unit >= bar.meter[1] and not rest:
+                return _regular(_in_meter(bar, bar.meter, (counts, unit)))
     notes = [
         note if 0 < note.value <= length - note.position else _cut(note, length)
         for note in bar.notes
     ]
     return bar._replace(notes=[n for n in notes if not (n.grace and n.continued)]), metric, length
+
+
+def _in_meter(bar: WrittenBar, old: Meter, new: Meter) -> WrittenBar:
+    beats = quarters_a_beat(old) / quarters_a_beat(new)
+    tempos = [tempo._replace(bpm=tempo.bpm * beats) for tempo in bar.tempos]
+    return bar._replace(meter=new, length=None, bpm=bar.bpm and bar.bpm * beats, tempos=tempos)
 
 
 def _scaled(bar: WrittenBar, divisions: int, scale: int) -> WrittenBar:

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 from realtime.notation.engraving.beams import beams_of
-from realtime.notation.engraving.staff import Voice
-from realtime.notation.engraving.values import BREVE, Symbol
+from realtime.notation.engraving.values import BREVE, Symbol, Voice
 from realtime.notation.written import WrittenNote
 from spellers.pitch import Pitch
 
@@ -16,12 +15,11 @@ _TYPES += ["64th", "128th", "256th", "512th", "1024th"]
 _SIGNS = {"n": "natural", "#": "sharp", "b": "flat", "##": "double-sharp", "bb": "flat-flat"}
 
 
-def voice_elements(
-    voice: Voice, number: int, staff: int, stem: str | None, signs: Signs
-) -> Iterator[str]:
-    """The elements of each symbol. Without a `stem` the reader turns stems as usual."""
+def voice_elements(voice: Voice, number: int, staff: int, signs: Signs) -> Iterator[str]:
+    """The elements of each symbol."""
     in_voice, on_staff = f"<voice>{number}</voice>", f"<staff>{staff}</staff>"
     for index, symbol in enumerate(voice):
+        stem = symbol.stem
         graces = _graces(symbol.graces, in_voice, on_staff, stem, signs) if symbol.graces else ""
         duration = f"<duration>{symbol.end - symbol.start}</duration>"
         value = in_voice + _value(symbol)

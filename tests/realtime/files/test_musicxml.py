@@ -1,7 +1,7 @@
-"""music21 writes, and partitura reads back."""
+"""`spell` writes scores, and partitura reads them back."""
 
 import json
-import sys
+import random
 from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
@@ -10,8 +10,12 @@ import partitura
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from partitura.score import Tempo
 
-from tests.support.smf import PPQ, melody, meter, note, smf
+from tests.support.score import check
+from tests.support.smf import PPQ, melody, meta, meter, note, smf, tempo
+
+REPORTS = Path(__file__).parents[2] / "reports"
 
 # A step in ticks, and a meter.
 GRIDS = [(60, (4, 4)), (80, (6, 8)), (96, (2, 2)), (120, (5, 16)), (80, (7, 8)), (60, (3, 32))]
@@ -19,11 +23,16 @@ GRIDS = [(60, (4, 4)), (80, (6, 8)), (96, (2, 2)), (120, (5, 16)), (80, (7, 8)),
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+def written():
+    return check(Path("out.musicxml").read_bytes())
+
+
 def read_back(spell, *arguments, **options):
     """Our own JSON for a file, and the parts that partitura finds in its MusicXML."""
     result = spell(*arguments, "--output", "out.musicxml", **options)
     assert result.status == 0, result.lines
     (piece,) = json.loads(spell(*arguments, "--format", "json", **options).text)["pieces"]
+    written()
     parts = partitura.load_musicxml("out.musicxml").parts
     found = [(each.step, each.alter or 0, each.octave) for p in parts for each in p.notes_tied]
     ours = [(each["step"], each["alter"], each["octave"]) for each in piece["notes"]]
@@ -95,11 +104,112 @@ def test_any_notes_on_a_grid_fill_their_bars(spell, spans, grid):
         assert set(filled.values()) == {bar}
 
 
-def test_a_free_performance_or_a_table_gets_one_line_and_no_file(spell):
-    played = smf(melody([60, 62, 64, 65] * 5, step=217))
-    assert "must be quantised first" in spell("--output", "a.musicxml", content=played).error
-    assert "MIDI file" in spell("--output", "a.musicxml", content="onset_ms,midi\n0,60").error
-    assert not Path("a.musicxml").exists()
+@pytest.mark.parametrize(
+    ("name", "rhythm"),
+    [
+        ("triplet-then-sixteenths", "3[16 16 16] 16 16 "),
+        ("nine-in-a-beat", "9[32 32 32 32 32 32 32 32 32] "),
+    ],
+)
+def test_a_tuplet_is_as_long_as_it_was_played(spell, name, rhythm):
+    read_back(spell, REPORTS / f"{name}.mid")
+    assert written().rhythm().startswith(rhythm)
+
+
+def test_a_short_first_meter_is_a_marked_upbeat(spell):
+    read_back(spell, REPORTS / "upbeat-as-meter.mid")
+    first = written().root.find(".//measure")
+    assert (first.get("number"), first.get("implicit")) == ("0", "yes")
+    assert written().texts("beats") == ["3"]
+
+
+def test_a_tempo_stands_on_its_beat(spell):
+    _, (part,) = read_back(spell, REPORTS / "tempo-inside-bar.mid")
+    assert written().texts("per-minute") == ["120", "60", "120"]
+    tempos = {(part.quarter_map(t.start.t).item(), t.bpm) for t in part.iter_all(Tempo)}
+    assert tempos == {(0, 120), (2, 60), (4, 120)}
+
+
+def test_of_a_gradual_change_every_tempo_sounds_and_few_are_printed(spell):
+    slowing = [(PPQ * beat, tempo(120 - 3 * beat)) for beat in range(16)]
+    read_back(spell, content=smf(slowing + melody([60, 62, 64, 65] * 4)))
+    sounds = [round(float(each.get("tempo"))) for each in written().root.iter("sound")]
+    assert sounds == [120 - 3 * beat for beat in range(16)]
+    assert len(written().texts("per-minute")) == 2
+
+
+def test_parts_have_the_names_of_their_tracks(spell):
+    _, parts = read_back(spell, REPORTS / "track-names.mid")
+    assert [part.part_name for part in parts] == ["Flute", "Cello"]
+
+
+def test_names_stay_text_and_a_part_keeps_its_sound(spell):
+    oboe = [(0, meta(3, b"<b>&amp; \xe9\x1b")), (0, [0xC0, 68]), *melody([72])]
+    Path("R'&.mid").write_bytes(smf(oboe))
+    read_back(spell, "R'&.mid")
+    assert written().texts("part-name") == ["<b>&amp; é "]
+    assert (written().texts("work-title"), written().texts("midi-program")) == (["R'&"], ["69"])
+
+
+def test_a_left_hand_keeps_its_notes_above_middle_c(spell):
+    notes = []
+    for start in range(0, 12 * PPQ, 3 * PPQ):
+        notes += [(start, PPQ, 39), (start, 3 * PPQ, 79)]
+        notes += [(start + beat * PPQ, PPQ, key) for beat in (1, 2) for key in (55, 58, 63)]
+    read_back(spell, content=smf([(0, meter(3, 4)), *events(notes)]))
+    assert {head.name for head in written().heads if head.staff == 1} == {"G5"}
+
+
+def test_a_cello_that_climbs_keeps_one_staff(spell):
+    read_back(
+        spell, content=smf(melody([84] * 8), melody([36, 43, 48, 43, 69, 72, 76, 72], channel=2))
+    )
+    assert written().texts("staves") == ["1", "1"]
+
+
+def test_a_unison_that_was_exported_with_no_length_is_no_scrap(spell):
+    read_back(spell, content=smf(note(0, 0, 64) + note(0, PPQ, 64) + note(PPQ, 3 * PPQ, 65)))
+    assert set(written().texts("type")) == {"quarter", "half"}
+
+
+def waltz_as_played(bars=12, beat=PPQ):
+    """Each key a little off its beat."""
+    rng, notes = random.Random(0), []
+    for count in range(3 * bars):
+        bass, *chord = [(48, 55, 60, 64), (43, 55, 59, 65)][count // 3 % 2]
+        for key in [*(chord if count % 3 else [bass]), 72 + [0, 2, 4, 5, 7][count % 5]]:
+            notes.append((max(0, count * beat + rng.randint(-20, 20)), beat - 60, key))
+    return notes
+
+
+def test_playing_to_the_files_click_gets_the_files_bars(spell):
+    data = smf([(0, meter(3, 4)), *events(waltz_as_played())])
+    assert "rounded" in spell("--format", "musicxml", content=data).lines[0]
+    read_back(spell, "in")
+    assert written().rhythm() == " | ".join(["4 4 4"] * 12)
+    assert not written().texts("words")
+
+
+def test_a_free_performance_is_a_piano_score_that_owns_to_its_guess(spell):
+    data = smf(events(waltz_as_played(beat=417)))
+    assert "guess" in spell("--format", "musicxml", content=data).lines[0]
+    read_back(spell, "in")
+    assert written().texts("staves") == ["2"]
+    assert written().texts("words") == ["Bars and rhythm are a guess"]
+    assert written().texts("beats") == ["3"]
+
+
+def test_a_table_is_a_score_too(spell):
+    table = "onset_ms,midi,piece\n0,60,a\n500,60,a\n0,66,b\n0,70,b"
+    result = spell("--format", "musicxml", content=table)
+    assert sorted(check(result.text).struck) == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    "name", ["bach-fugue-bwv864", "beethoven-op13-ii", "chopin-op10-12", "mozart-k332-i"]
+)
+def test_a_concert_performance_reads_back_with_the_same_names(spell, shared, name):
+    read_back(spell, shared / "performances" / f"{name}.mid", algorithm="live")
 
 
 def test_a_note_held_for_a_month_is_beyond_the_limit(spell):
@@ -112,8 +222,3 @@ def test_several_files_need_a_folder(spell):
     assert "folder" in spell("a.mid", "--format", "musicxml", content=smf(melody([60]))).error
     assert spell("a.mid", "in", "--format", "musicxml", "--output", "scores/").status == 0
     assert sorted(path.name for path in Path("scores").iterdir()) == ["a.musicxml", "in.musicxml"]
-
-
-def test_without_the_extra_it_says_what_to_install(spell, monkeypatch):
-    monkeypatch.setitem(sys.modules, "music21", None)
-    assert "midispell[musicxml]" in spell("--format", "musicxml", content=smf([])).error

@@ -100,8 +100,43 @@ def test_a_lone_sixteenth_points_to_its_dotted_eighth():
 def test_two_voices_turn_their_stems_apart_and_the_lower_hides_idle_rests():
     bar = quarters("E5 F5 G5 A5")
     score = engraved(bar._replace(notes=[*bar.notes, WrittenNote(9, Pitch(67, 1), 1, 2, 0, 72)]))
-    assert score.texts("stem") == ["up"] * 4 + ["down"]
+    assert score.texts("stem") == ["up", "up", "down", "down", "down"]
     assert [h.element.get("print-object") for h in score.heads if h.voice == 2] == [None, "no"]
+
+
+def together(*lines):
+    """Lines of (lengths, names) that all claim the first voice, as those of a file do."""
+    notes = [note for lengths, names in lines for note in bar_of(lengths, names=names).notes]
+    return engraved(bar_of([])._replace(notes=[n._replace(id=i) for i, n in enumerate(notes)]))
+
+
+def names_in(score, voice):
+    return " ".join(head.name for head in score.heads if head.voice == voice)
+
+
+def test_two_lines_stay_apart_where_they_move_together():
+    soprano, alto = (
+        ([36, 36, 18, 18, 36], "B4 C5 D5 C5 B4"),
+        ([18, 18, 36, 36, 36], "G4 F4 E4 F4 G4"),
+    )
+    score = together(alto, soprano)
+    assert (names_in(score, 1), names_in(score, 2)) == (soprano[1], alto[1])
+
+
+def test_a_rest_is_shown_where_nothing_else_places_the_entry_after_it():
+    score = together(([-36, 36, 72], "C4 C5 D5"), ([144], "C4"))
+    assert [h.element.get("print-object") for h in score.heads if h.name == "r"] == [None, None]
+
+
+def test_a_bar_that_is_cut_short_gets_a_meter_that_it_fills():
+    score = engraved(bar_of([36, 18], length=54))
+    assert (score.texts("beats"), score.texts("beat-type")) == (["3"], ["8"])
+    assert score.root.find(".//sound").get("tempo") == "100"
+
+
+def test_swing_is_marked_only_where_there_are_eighths_to_swing():
+    swung, plain = bar_of([18] * 8, swung=True), quarters("C5 C5")
+    assert scored(swung, plain, swung, bar_of([18] * 8)).texts("words") == ["Swing", "Straight"]
 
 
 def test_graces_and_rolled_chords():
@@ -169,6 +204,7 @@ def test_without_a_beat_there_is_no_meter_no_stem_and_no_rest_to_see():
     assert score.texts("stem") == ["none"] * 3
     assert {h.element.get("print-object") for h in score.heads if h.name == "r"} == {"no"}
     assert not score.texts("metronome")
+    assert score.texts("bar-style") == ["dashed"]
 
 
 def test_a_title_stays_text():
