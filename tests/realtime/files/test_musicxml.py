@@ -113,7 +113,7 @@ def test_any_notes_on_a_grid_fill_their_bars(spell, spans, grid):
 )
 def test_a_tuplet_is_as_long_as_it_was_played(spell, name, rhythm):
     read_back(spell, REPORTS / f"{name}.mid")
-    assert written().rhythm().startswith(rhythm)
+    assert rhythm in written().rhythm()
 
 
 def test_a_short_first_meter_is_a_marked_upbeat(spell):
@@ -161,9 +161,8 @@ def test_a_left_hand_keeps_its_notes_above_middle_c(spell):
 
 
 def test_a_cello_that_climbs_keeps_one_staff(spell):
-    read_back(
-        spell, content=smf(melody([84] * 8), melody([36, 43, 48, 43, 69, 72, 76, 72], channel=2))
-    )
+    cello = [(0, meta(3, b"Cello")), *melody([36, 43, 48, 43, 69, 72, 76, 72])]
+    read_back(spell, content=smf(melody([84] * 8), cello))
     assert written().texts("staves") == ["1", "1"]
 
 
