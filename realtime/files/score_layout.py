@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from realtime.files.columns import groups
-from realtime.files.hands import TOO_WIDE, WIDEST_HAND
+from realtime.files.hand_tracks import TOO_WIDE, WIDEST_HAND
 from realtime.files.midi import Stream, staves_by_track
 from realtime.files.notes import Notes, Recording, Spelled
 from realtime.files.rhythm import QUARTER, Bar, Ints, Score
