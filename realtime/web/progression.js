@@ -8,30 +8,29 @@ const PAUSE_MS = 2500; // A longer silence starts a line.
 const LONGEST_LINE = 36; // In characters, at which the next bar starts a line.
 
 export function progressionOf(notes, settings) {
-  const blocks = [];
-  let [line, isNewBar, heardUntil] = [null, false, -Infinity];
+  const hasNumerals = settings.shows("numerals");
+  const lines = [];
+  let [line, lastKey, isNewBar, heardUntil] = [null, null, false, -Infinity];
   for (const note of notes) {
-    if (note.onset - heardUntil > PAUSE_MS) line = null;
+    if (note.onset - heardUntil > PAUSE_MS) [line, lastKey] = [null, null];
     heardUntil = Math.max(heardUntil, note.end ?? note.onset);
     isNewBar ||= note.bar !== null;
     if (!note.chord) continue;
 
     const { key, symbol, numeral } = wordsFor(note, settings);
-    if (key !== blocks.at(-1)?.key) {
-      blocks.push({ key, lines: [] });
-      line = null;
-    }
+    if (!isNewBar && symbol === line?.last) continue;
     if (!line || line.symbols.length > LONGEST_LINE * (isNewBar ? 1 : 1.5)) {
       line = { symbols: "", numerals: "", last: null };
-      blocks.at(-1).lines.push(line);
+      lines.push(line);
     }
     if (isNewBar && line.last) append(line, "|", "|");
-    if (isNewBar || symbol !== line.last) append(line, symbol, numeral);
-    [line.last, isNewBar] = [symbol, false];
+    if (hasNumerals && key !== lastKey) append(line, "", `${key}:`);
+    append(line, symbol, hasNumerals ? numeral : "");
+    [line.last, lastKey, isNewBar] = [symbol, key, false];
   }
-  const rows = settings.shows("numerals") ? ["symbols", "numerals"] : ["symbols"];
-  const textOf = (each) => rows.map((row) => each[row].trimEnd()).join("\n");
-  return blocks.map(({ key, lines }) => `${key}\n${lines.map(textOf).join("\n\n")}`).join("\n\n");
+  const textOf = ({ symbols, numerals }) =>
+    symbols.trimEnd() + (hasNumerals ? `\n${numerals.trimEnd()}` : "");
+  return lines.map(textOf).join(hasNumerals ? "\n\n" : "\n");
 }
 
 function wordsFor({ chord, home }, { transpose, names }) {

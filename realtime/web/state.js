@@ -24,8 +24,6 @@ export class State {
   history;
   /** A past moment that the viewer points at, or null. */
   pointed = null;
-  /** The running staff leaves out the notes up to this id. */
-  engravedThrough = -1;
   #last;
 
   /** `redraw` is given the topics that change with no message. */

@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from drawing import INSTALL_CHROMIUM, find_chromium
 from tests.support.daemon import PATIENCE_S, Daemon
-from tests.web.display import TABLET, Display, press
+from tests.web.display import TABLET, Display
 
 
 # Not for the session: while Playwright runs, its thread can start no other event loop.
@@ -32,7 +32,9 @@ def client(daemon):
     with daemon.connect() as client:
         client.send("set_key", key=None)
         client.send("set_tempo", bpm=None, meter=None)
+        client.send("set", signature=None, lean=None, chords=None)
         client.send("reset")
+        client.send("new_take")
         client.send("sync")  # The refusal comes after all that the others caused.
         client.expect("error")
         yield client
@@ -61,10 +63,6 @@ def visit(browser):
 def display(visit, daemon, client):
     """The page, with an empty staff."""
     display = visit(daemon.url).connected()
-    press(client, "C4")
-    display.shows("C4")
-    display.button("Reset").click()
-    client.expect("note_off")  # So the reset cannot fall into the test.
-    display.shows("")
+    expect(display("#welcome")).to_be_visible()
     client.seen.clear()
     return display

@@ -14,11 +14,25 @@ PROJECTOR = {"width": 1920, "height": 1080}
 
 # Bravura's glyphs, by their code points in the Standard Music Font Layout.
 SIGNS = {"\ue260": "b", "\ue261": "n", "\ue262": "#", "\ue263": "##", "\ue264": "bb"}
-TREBLE_CLEF, BASS_CLEF = "\ue050", "\ue062"
 
-_MARKS = """marks => marks.map(mark => mark.matches(".barline")
-    ? ["|", null]
-    : [mark.dataset.name, mark.querySelector(".sign")?.textContent])"""
+_PICTURE = """({ picture }) => {
+    const chord = ({ shape, heads }) => ({
+        ledgers: shape.ledgers.length,
+        figures: shape.figures.map(({ text }) => text),
+        labels: shape.labels.map(({ text }) => text),
+        heads: shape.heads.map(({ note, x, y, sign, staff }, index) => ({
+            name: note.step + (note.alter < 0 ? "b" : "#").repeat(Math.abs(note.alter))
+                + note.octave,
+            x, y, sign, clef: staff.clef, colour: heads[index].colour,
+        })),
+    });
+    const item = ({ kind, x, number, signature, symbol, numeral, key, ...rest }) => ({
+        kind, x, number, signature, symbol: symbol?.text, numeral: numeral?.text, key: key?.text,
+        ...(rest.shape && chord(rest)),
+    });
+    const { items, sounding } = picture;
+    return { ...picture, items: items.map(item), sounding: item({ ...sounding, kind: "column" }) };
+}"""
 
 
 def press(client, names):
@@ -33,6 +47,24 @@ def release(client, names):
 
 def play(client, names):
     client.play(*(Pitch.parse(name).midi for name in names.split()))
+
+
+def play_chords(client, display, *chords, ms=80):
+    """Each chord or note is held for a while, which is more than the spread of a chord."""
+    for names in chords:
+        press(client, names)
+        for _ in names.split():
+            client.expect("note_on")
+        display.page.wait_for_timeout(ms)
+        release(client, names)
+
+
+def in_one_bar(client, key, *names):
+    """Fix a key, the names of chromatic notes, and a tempo at which a bar lasts three minutes."""
+    client.send("set_key", key=key)
+    client.send("set_tempo", bpm=10, meter=[32, 4])
+    for name in names:
+        client.send("prefer", name=name)
 
 
 class Display:
@@ -78,13 +110,33 @@ class Display:
         return self
 
     def shows(self, names):
-        """Wait until these are the large names."""
-        expect(self("#names .name")).to_have_text(names.split())
+        """Wait until these are the large names, not counting those that have ended."""
+        expect(self("#names .name[data-sound]")).to_have_text(names.split())
+
+    def picture(self):
+        """What the staff's canvas has last painted."""
+        self.page.wait_for_function("() => document.getElementById('staff').picture")
+        return self("#staff").evaluate(_PICTURE)
+
+    def columns(self):
+        return [item for item in self.picture()["items"] if item["kind"] == "column"]
+
+    def point_at(self, x, y):
+        """Where a place of the picture is on the screen."""
+        picture, box = self.picture(), self("#staff").bounding_box()
+        scale = picture["scale"]
+        return box["x"] + x * scale, box["y"] + (y - picture["top"]) * scale
 
     def written(self, part):
-        """The notes of `history` or `sounding` with their printed signs: `F#4(#) F#4 | F4`."""
-        marks = self(f"#{part} :is(.note, .barline)").evaluate_all(_MARKS)
-        return " ".join(f"{name}({SIGNS[sign]})" if sign else name for name, sign in marks)
+        """`history` or `sounding`, with printed signs and new signatures: `F#4(#) | [-1] F4`."""
+        picture, words = self.picture(), []
+        for item in picture["items"] if part == "history" else [picture["sounding"]]:
+            if item["kind"] != "column":
+                words.append("|" if item["kind"] == "barline" else f"[{item['signature']}]")
+            for head in item.get("heads", []):
+                sign = head["sign"] and SIGNS[head["sign"]["glyph"]]
+                words.append(f"{head['name']}({sign})" if sign else head["name"])
+        return " ".join(words)
 
     def writes(self, part, expected):
         self.until(lambda: self.written(part), expected)

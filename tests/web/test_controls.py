@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.daemon import Daemon
-from tests.web.display import PHONE, play, press, release
+from tests.web.display import PHONE, play, press
 
 
 def point_on(key):
@@ -54,7 +54,8 @@ def test_the_computer_s_keys_play_and_pedal(display):
     for key in "adg":
         keys.up(key)
     display.shows("")
-    keys.down("Space")  # Although Reset was clicked last.
+    display.button("Tap").click()
+    keys.down("Space")  # Although a button was clicked last.
     keys.press("s")
     display.shows("D5")
     expect(display.key("D5")).to_have_attribute("data-sound", "pedalled")
@@ -118,10 +119,11 @@ def test_a_click_swaps_the_name_of_a_held_note_that_has_settled(display, client)
     display.writes("history", "F#4")
     expect(display.key("Gb4")).to_have_text("G♭")
 
-    display("#sounding .note rect").click()
+    chord = display.picture()["sounding"]
+    display.page.mouse.click(*display.point_at(chord["x"] + 6, chord["heads"][0]["y"]))
     display.shows("F♯4")
-    release(client, "F#4")
-    display("#history .note rect").click()
+    [column] = display.columns()
+    display.page.mouse.click(*display.point_at(column["x"] + 6, column["heads"][0]["y"]))
     display.button("Stop preferring G flat").click()
     client.expect("key", preferred=[])
     expect(display("#preferred button")).to_have_count(0)
@@ -156,7 +158,7 @@ def test_reset_ends_the_notes_and_empties_the_staff(display, client):
     display.button("Reset").click()
     display.shows("")
     display.writes("history", "")
-    expect(display("#home-key")).to_have_text("C major")
+    expect(display("#home-key")).to_have_text("Listening…")
 
 
 def test_tempo_and_meter_can_be_set_and_the_beat_shows(display, client):
@@ -221,3 +223,56 @@ def test_a_dialog_closes_by_its_cross_and_by_a_click_beside_it(display):
     expect(display("dialog[open]")).to_have_count(1)
     display.page.mouse.click(5, 400)
     expect(display("dialog[open]")).to_have_count(0)
+
+
+def test_a_new_take_warns_until_the_playing_is_saved(display, visit, daemon, client):
+    other = visit(daemon.url).connected()
+    play(client, "Eb4")
+    other.until(lambda: len(other.columns()), 1)
+    display.until(lambda: len(display.columns()), 1)
+    display.button("Settings").click()
+    display.button("New take").click()
+    expect(display.button("Keep it")).to_be_focused()
+    display.page.keyboard.press("Enter")
+    with display.page.expect_download() as download:
+        display.page.get_by_role("link", name="Save as a score").click()
+    assert download.value.path().read_text().count("<pitch>") == 1
+    display.button("New take").click()
+    client.expect("new_take")
+    expect(display("dialog[open]")).to_have_count(0)
+    other.writes("history", "")
+
+    play(client, "G4")
+    display.until(lambda: len(display.columns()), 1)
+    display.button("Settings").click()
+    display.button("New take").click()
+    assert b"G4" in daemon.get("/take.tsv").body
+    display.button("Drop it").click()
+    client.expect("new_take")
+    assert b"G4" not in daemon.get("/take.tsv").body
+
+
+def test_the_engine_s_settings_change_on_every_page(display, visit, daemon, client):
+    other = visit(daemon.url).connected()
+    display.choose("Follow each passage", "Flats", "The lower staff")
+    client.expect("settings", signature="passage", lean="flats", chords="lower")
+    for _ in ("at once", "from hello"):
+        for value in ("passage", "flats", "lower"):
+            expect(other(f"input[value={value}]")).to_be_checked()
+        other.page.reload()
+    press(client, "C3 E3 G3 D6")
+    expect(display("#symbol")).to_have_text("C")
+    display.choose("As played", "Both staves")
+    client.expect("settings", signature="passage", lean=None, chords="all")
+    expect(display("#symbol")).to_have_text("Cadd9")
+    assert "lean" not in display("#overlay-link").get_attribute("href")
+
+
+def test_the_keyboard_has_the_chosen_range(visit, daemon, client):
+    display = visit(f"{daemon.url}?keys=61").connected()
+    shown = display("#keys button:not([hidden])")
+    expect(shown).to_have_count(61)
+    expect(shown.first).to_have_text("C2")
+    for count in (25, 37, 49, 76, 88):
+        display.choose(str(count))
+        expect(shown).to_have_count(count)

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.daemon import Daemon
-from tests.web.display import play, press, release
+from tests.web.display import play, play_chords, press, release
 
 
 def test_g_minor_has_a_flat_and_a_sharp_with_no_setting(display, client):
@@ -27,9 +27,9 @@ def test_a_respelling_changes_the_name_in_its_place_and_then_it_settles(visit):
         press(client, "D#4")
         first = client.expect("note_on")["name"]
         display.shows(first.replace("#", "♯").replace("b", "♭"))
-        name, head = display("#names .name").first, display("#history .note").first
+        name = display("#names .name").first
         expect(name).to_have_attribute("data-provisional", "")
-        elements = [name.element_handle(), head.element_handle()]
+        element = name.element_handle()
         left = name.bounding_box()["x"]
 
         # Whichever name came first, a triad contradicts it.
@@ -40,13 +40,14 @@ def test_a_respelling_changes_the_name_in_its_place_and_then_it_settles(visit):
         press(client, others)
         assert client.expect("respell", id=0)["name"] == written
         display.shows(shown)
-        expect(head).to_have_attribute("data-name", written)
-        assert all(element.evaluate("element => element.isConnected") for element in elements)
+        head = display.columns()[0]["heads"][0]
+        assert (head["name"], head["colour"]) == (written, "held-faint")
+        assert element.evaluate("element => element.isConnected")
         assert name.bounding_box()["x"] == left
 
         client.play(*[71 if written == "D#4" else 70] * 4)
         expect(name).not_to_have_attribute("data-provisional", "")
-        expect(head).not_to_have_attribute("data-provisional", "")
+        assert display.columns()[0]["heads"][0]["colour"] == "held"
         display.page.close()
 
 
@@ -88,8 +89,6 @@ def test_the_chord_has_real_signs_and_follows_the_names(
     expect(display("#quality")).to_have_text(chord["quality"])
     display.choose("German")
     expect(display("#symbol")).to_have_text(german)
-    release(client, notes)
-    expect(display("#chord-panel")).to_have_text("")
 
 
 def test_a_rootless_voicing_shows_its_other_reading(display, client):
@@ -100,7 +99,16 @@ def test_a_rootless_voicing_shows_its_other_reading(display, client):
     display.choose("German")
     expect(display("#also")).to_have_text("or Bm9")
     release(client, "Db3 F3 Ab3 C4")
-    expect(display("#chord-panel")).to_have_text("")
+    press(client, "Db3 F3 G3 C4")
+    expect(display("#also")).to_have_text("or Es13, Bm6/9")
+
+
+def test_the_key_has_its_scale_and_is_not_named_before_it_is_heard(display, client):
+    expect(display("#home-key")).to_have_text("Listening…")
+    expect(display("#local-key")).to_be_hidden()
+    play_chords(client, display, *["D3 F3 A3 C4", "D3 G3 B3 D4"] * 6, ms=150)
+    expect(display("#local-key")).to_have_text("D Dorian")
+    expect(display("#local-key")).to_be_visible()
 
 
 def test_letters_and_signs_come_from_the_page_s_own_fonts(display, client):

@@ -82,6 +82,9 @@ def test_the_overlay_has_the_chosen_panels_on_a_transparent_ground(display, visi
     for selector in ("html", "body", "#staff-panel"):
         assert overlay(selector).evaluate(GROUND) == "rgba(0, 0, 0, 0)"
     expect(overlay("html")).to_have_css("color-scheme", "normal")
+    # Under the halo, any tint of the chord's field would be a dark slab.
+    corner = "canvas => canvas.getContext('2d').getImageData(canvas.width - 30, 30, 1, 1).data[3]"
+    assert (overlay("#staff").evaluate(corner), display("#staff").evaluate(corner)) == (0, 255)
     # The same drum is mentioned on the page that has controls.
     expect(display("#notices")).to_have_text(client.expect("notice")["message"])
     display("#notices button").click()

@@ -3,123 +3,156 @@
 import itertools
 import random
 
-import pytest
 from playwright.sync_api import expect
 
 from realtime.cli import demo
 from tests.support.daemon import Daemon
 from tests.support.waltz import write_waltz
-from tests.web.display import BASS_CLEF, PHONE, SIGNS, TREBLE_CLEF, play, press, release
+from tests.web.display import PHONE, in_one_bar, play_chords, press, release
 
-HEADS = """notes => Object.fromEntries(notes.map((note) => {
-    const place = (mark) => mark && ["x", "y"].map((axis) => Number(mark.getAttribute(axis)));
-    return [note.dataset.name, [".head", ".sign"].map((mark) => place(note.querySelector(mark)))];
-}))"""
-
-
-def in_one_bar(client, key, *names):
-    """Fix a key, the names of chromatic notes, and a tempo at which a bar lasts three minutes."""
-    client.send("set_key", key=key)
-    client.send("set_tempo", bpm=10, meter=[32, 4])
-    for name in names:
-        client.send("prefer", name=name)
+INK = """(canvas, [x, y]) => {
+    const { left, top } = canvas.getBoundingClientRect();
+    return [...canvas.getContext("2d").getImageData(x - left, y - top, 1, 1).data];
+}"""
 
 
 def sounding(display, count):
-    """For each name in the sounding chord, the x and y of its head and of its sign."""
-    expect(display("#sounding .note")).to_have_count(count)
-    return display("#sounding .note").evaluate_all(HEADS)
+    """The heads of the sounding chord, by name."""
+    expect(display("#names .name[data-sound]")).to_have_count(count)
+    display.until(lambda: len(display.picture()["sounding"]["heads"]), count)
+    return {head["name"]: head for head in display.picture()["sounding"]["heads"]}
 
 
-@pytest.mark.parametrize(
-    ("key", "signs"), [("C", ""), ("Gm", "bb"), ("C#", "#" * 7), ("Cb", "b" * 7)]
-)
-def test_both_staves_have_the_home_key_s_signature(display, client, key, signs):
-    client.send("set_key", key=key)
-    glyphs = {sign: glyph for glyph, sign in SIGNS.items()}
-    signature = [glyphs[sign] for sign in signs]
-    expect(display("#system text")).to_have_text([TREBLE_CLEF, *signature, BASS_CLEF, *signature])
+def test_the_canvas_shows_what_its_picture_says(display, client):
+    in_one_bar(client, "C")
+    press(client, "A4")
+    y = sounding(display, 1)["A4"]["y"]
+    x = display.columns()[0]["x"] + 6
+
+    def ink(y):
+        return display("#staff").evaluate(INK, display.point_at(x, y))
+
+    display.until(lambda: ink(y), [0x23, 0x50, 0xD8, 255])
+    assert ink(y - 10)[3] == 0
+    display.choose("Dark")
+    display.until(lambda: ink(y), [0x82, 0xAC, 0xFF, 255])
+
+
+def test_signatures_stand_on_their_letters_in_every_clef(display):
+    letters = display.page.evaluate("""async () => {
+        const { layOutSignature } = await import("./staff/signature.js");
+        const { SYSTEMS } = await import("./staff/placing.js");
+        return Object.values(SYSTEMS).flatMap(({ staves }) => staves).map((staff) =>
+            [7, -7].map((fifths) => layOutSignature(fifths, [staff]).signs.map(({ y }) =>
+                "CDEFGAB"[(staff.topLine - (y - staff.top) / 5) % 7]).join("")));
+    }""")
+    assert letters == [["FCGDAEB", "BEADGCF"]] * 6
 
 
 def test_a_sign_holds_on_its_line_to_the_end_of_the_bar(display, client):
     in_one_bar(client, "F", "Bb", "B", "C", "C#")
-    for name in ("Bb4", "C#5", "C#5", "C#4", "C5", "C5", "B4"):
-        play(client, name)
-        client.expect("note_off")
-        display.page.wait_for_timeout(80)  # More than the spread of a chord.
+    play_chords(client, display, "Bb4", "C#5", "C#5", "C#4", "C5", "C5", "B4")
     display.writes("history", "Bb4 C#5(#) C#5 C#4(#) C5(n) C5 B4(n)")
-    client.send("reset")
-    in_one_bar(client, "F", "B")
+    client.send("set_tempo", bpm=11)
     press(client, "B4")
     display.writes("history", "Bb4 C#5(#) C#5 C#4(#) C5(n) C5 B4(n) | B4(n)")
     display.writes("sounding", "B4(n)")
 
-    client.send("set_key", key="D")
-    display.writes("history", "Bb4(b) C#5 C#5 C#4 C5(n) C5 B4(n) | B4")
+
+def test_a_new_signature_stands_where_its_music_began(display, client):
+    in_one_bar(client, "E")
+    play_chords(client, display, "E4", "F#4", "G#4", "D#5")
+    client.send("set_key", key="C")
+    display.writes("history", "E4 F#4 G#4 D#5 | [0]")
+    client.send("set_key", key="E")
+    for name in ("Ab", "Bb", "C"):
+        client.send("prefer", name=name)
+    play_chords(client, display, "Ab4", "Bb4", "C5")
+    display.writes("history", "E4 F#4 G#4 D#5 Ab4(b) Bb4(b) C5(n)")
+    client.send("set_key", key="Ab")
+    display.writes("history", "E4 F#4 G#4 D#5 | [-4] Ab4 Bb4 C5")
+    assert display.picture()["signature"] == 4
+
+    play_chords(client, display, *["Ab4"] * 45, ms=60)
+    display.until(lambda: display.picture()["signature"], -4)
+
+
+def test_notes_go_on_the_staff_that_the_feed_names(display, client):
+    in_one_bar(client, "C")
+    scale = ["C3", "D3", "E3", "F3", "G3", "A3", "B3", "C4", "D4", "E4", "F4", "G4"]
+    play_chords(client, display, *(f"{name} {name[0]}{int(name[1]) + 2}" for name in scale))
+    client.send("reset")
+    final = {note["name"]: note["staff"] for note in client.expect("bar")["notes"]}
+    assert final["D4"] == 2  # Above middle C.
+
+    def staves():
+        heads = [head for column in display.columns() for head in column["heads"]]
+        return {head["name"]: 1 + (head["clef"] == "bass") for head in heads}
+
+    display.until(staves, final)
 
 
 def test_a_sign_that_has_run_off_is_printed_again(visit, daemon, client):
     display = visit(daemon.url, viewport=PHONE, reduced_motion="reduce").connected()
     in_one_bar(client, "C", "F#")
-    for _ in range(16):
-        play(client, "F#4")
-        client.expect("note_off")
-        display.page.wait_for_timeout(80)
+    play_chords(client, display, *["F#4"] * 16)
     display.shows("")
-    columns = display('#history .column[opacity="1"]')
-    assert 3 < columns.count() < 16
-    expect(columns.first.locator(".sign")).to_have_count(1)
-    expect(columns.last.locator(".sign")).to_have_count(0)
+    written = display.written("history").split()
+    assert 3 < len(written) < 16
+    assert "F#4(#)" in written[:2]
+    assert written[-1] == "F#4"
 
 
 def test_heads_stand_on_the_lines_of_their_letters(display, client):
     in_one_bar(client, "C", "B#", "Cb", "G", "A", "E", "F")
     press(client, "G2 A3 Cb4 B#3 E4 F5")
-    heights = {name: head[1] for name, (head, _) in sounding(display, 6).items()}
-    lines = display("#system .vf-stave > *").evaluate_all(
-        "lines => lines.map((line) => line.getBBox().y - 0.5)"
-    )
-    treble, bass = lines[:5], lines[5:]
-    assert heights == {
-        "F5": treble[0],
-        "E4": treble[4],
-        "Cb4": treble[4] + 10,
-        "B#3": bass[0] - 5,
-        "A3": bass[0],
-        "G2": bass[4],
+    heights = {
+        "treble": {"F5": 0, "E4": 40, "Cb4": 50, "B#3": 55, "A3": 60},
+        "bass": {"E4": 95, "Cb4": 105, "B#3": 110, "A3": 115, "G2": 155},
     }
-    assert display("#sounding .ledgers").get_attribute("d").count("M") == 1
+    for name, head in sounding(display, 6).items():
+        assert head["y"] == heights[head["clef"]][name]
 
 
 def test_seconds_stand_side_by_side_and_signs_do_not_collide(display, client):
     in_one_bar(client, "C", "Db", "Eb", "F", "F#", "Ab")
+    display.choose("Treble")
     press(client, "Db4 Eb4 F4 F#4 Ab4")
-    notes = sounding(display, 5)
-    assert sorted(display.written("sounding").split()) == [
-        "Ab4(b)",
-        "Db4(b)",
-        "Eb4(b)",
-        "F#4(#)",
-        "F4(n)",
-    ]
-    for (head, sign), (other_head, other_sign) in itertools.combinations(notes.values(), 2):
-        assert abs(head[1] - other_head[1]) >= 10 or abs(head[0] - other_head[0]) > 10
-        assert abs(sign[1] - other_sign[1]) >= 25 or abs(sign[0] - other_sign[0]) > 8
-    assert notes["F4"][1][0] < notes["F#4"][1][0] < 0
+    heads = sounding(display, 5)
+    display.writes("sounding", "Db4(b) Eb4(b) F4(n) F#4(#) Ab4(b)")
+    for one, other in itertools.combinations(heads.values(), 2):
+        apart = abs(one["y"] - other["y"])
+        assert apart >= 10 or abs(one["x"] - other["x"]) > 10
+        assert apart >= 25 or abs(one["sign"]["x"] - other["sign"]["x"]) > 8
+    assert heads["F4"]["sign"]["x"] < heads["F#4"]["sign"]["x"] < 0
 
 
 def test_far_notes_get_ledger_lines_and_then_octave_signs(display, client):
     in_one_bar(client, "C")
     press(client, "E1 C7")
     usual = sounding(display, 2)
-    assert display("#sounding .ledgers").get_attribute("d").count("M") == 4 + 5
-    expect(display("#sounding .octave")).to_have_count(0)
+    assert display.picture()["sounding"]["ledgers"] == 4 + 5
+    assert display.picture()["brackets"] == []
     release(client, "E1 C7")
-    press(client, "E0 C8")
-    expect(display("#sounding .octave")).to_have_text(["\ue511", "\ue51c"])  # 8va and 8vb.
-    assert sounding(display, 2) == {"E0": usual["E1"], "C8": usual["C7"]}
-    press(client, "C4")
-    expect(display("#sounding .figure")).to_have_text(["+8"])
+    display.choose("Treble")
+    press(client, "C8")
+    display.shows("C8")
+    assert sounding(display, 1)["C8"]["y"] == usual["C7"]["y"]
+    assert display.picture()["brackets"][-1]["octaves"] == 1
+    press(client, "C3")
+    display.until(lambda: display.picture()["sounding"]["figures"], ["+8"])
+
+
+def test_a_low_scale_rises_under_one_octave_sign(display, client):
+    in_one_bar(client, "C")
+    display.choose("Treble")
+    scale = ["E2", "F2", "G2", "A2", "B2", "C3", "D3", "E3", "F3", "G3"]
+    play_chords(client, display, *scale)
+    display.writes("history", " ".join(scale))
+    columns = display.columns()
+    assert [column["heads"][0]["y"] for column in columns] == list(range(75, 25, -5))
+    [bracket] = display.picture()["brackets"]
+    assert (bracket["octaves"], round(bracket["right"])) == (-1, round(columns[-1]["x"]))
 
 
 def test_any_chord_stays_within_the_picture_and_no_heads_overlap(display):
@@ -132,8 +165,9 @@ def test_any_chord_stays_within_the_picture_and_no_heads_overlap(display):
             const { plainNote } = await import("./pitch.js");
             const systems = Object.values(SYSTEMS);
             return systems.flatMap(({ top, bottom, staves }) => chords.filter((keys) => {
-                const chord = layOutChord(keys.map(plainNote), staves, new SignsInForce(0), "q");
-                const { heads, marks } = chord;
+                const notes = keys.map((key, at) => ({ ...plainNote(key), staff: 1 + at % 2 }));
+                const chord = layOutChord(notes, staves, new SignsInForce(0));
+                const { heads, brackets: marks } = chord;
                 const hides = (a, b) => a !== b && a.x === b.x && Math.abs(a.y - b.y) < 10;
                 return heads.length !== keys.length
                     || [...heads, ...marks].some(({ y }) => !(y >= top + 10 && y <= bottom))
@@ -145,14 +179,15 @@ def test_any_chord_stays_within_the_picture_and_no_heads_overlap(display):
     assert faults == []
 
 
-@pytest.mark.parametrize(("option", "clef"), [("Treble", TREBLE_CLEF), ("Bass", BASS_CLEF)])
-def test_one_staff_alone_takes_all_notes(display, client, option, clef):
+def test_one_staff_alone_takes_all_notes(display, client):
     in_one_bar(client, "C")
-    press(client, "G3 E4")
-    display.choose(option)
-    expect(display("#system text")).to_have_text([clef])
-    notes = sounding(display, 2)
-    assert notes["G3"][0][1] - notes["E4"][0][1] == 5 * 5
+    press(client, "G3 C4")
+    for option, middle_c in [("Treble", 50), ("Alto", 20), ("Tenor", 10), ("Bass", -10)]:
+        display.choose(option)
+        expected = [(option.lower(), middle_c + 15), (option.lower(), middle_c)]
+        display.until(
+            lambda: [(head["clef"], head["y"]) for head in sounding(display, 2).values()], expected
+        )
 
 
 def test_a_piece_is_printed_as_its_score_and_its_bar_messages_have_it(visit, tmp_path):
@@ -173,12 +208,10 @@ def test_a_piece_is_printed_as_its_score_and_its_bar_messages_have_it(visit, tmp
         display.until(last_bars, bars[-8:])
         display.page.reload()  # A late page has the same.
         display.until(last_bars, bars[-8:])
-        expect(display("#history .barline").last).to_have_text("19")
-
-        columns = display("#history .column").evaluate_all(
-            "columns => columns.map((column) => column.transform.baseVal[0].matrix.e)"
-        )
-        assert columns == sorted(set(columns))
+        items = display.picture()["items"]
+        assert [item["number"] for item in items if item["kind"] == "barline"][-1] == 19
+        assert all(one["x"] < other["x"] for one, other in itertools.pairwise(items))
+        assert any(column["symbol"] for column in display.columns())
         display.page.close()
 
 
@@ -186,10 +219,11 @@ def test_space_follows_time_up_to_a_limit(display):
     gaps = display.page.evaluate("""async () => {
         const { Spacing } = await import("./staff/spacing.js");
         const { SYSTEMS } = await import("./staff/placing.js");
-        const { plainNote } = await import("./pitch.js");
+        const { C_MAJOR: home, plainNote } = await import("./pitch.js");
         const notes = [0, 500, 1500, 9000, 99000].map((onset, id) =>
-            ({ ...plainNote(67), id, onset, bar: null }));
-        const xs = new Spacing().fit(notes, SYSTEMS.grand.staves, 0, 1000).map(({ x }) => x);
+            ({ ...plainNote(67), id, onset, bar: null, home, local: home }));
+        const spacing = new Spacing(SYSTEMS.grand.staves, { transpose: "none", shows() {} });
+        const xs = spacing.around(notes, 0, { home }).items.map(({ x }) => x);
         return xs.slice(1).map((x, index) => x - xs[index]);
     }""")
     assert gaps[1] == 2 * gaps[0]
@@ -198,26 +232,13 @@ def test_space_follows_time_up_to_a_limit(display):
 
 def test_the_demo_shows_the_names_of_its_score(visit):
     with Daemon(command="demo") as daemon:
-        display = visit(daemon.url, viewport={"width": 3000, "height": 600}).connected()
-        expect(display("#names .name").first).to_be_visible()
-        settled = display("#history .note:not([data-provisional])")
-        expect(settled.and_(display('[data-name="D#5"]')).first).to_be_attached()
-        shown = set(settled.evaluate_all("notes => notes.map((note) => note.dataset.name)"))
-        assert {"G#3", "F#5", "D#5"} <= shown <= {note.pitch.name for note in demo.notes()}
+        wide = {"width": 3000, "height": 600}
+        display = visit(f"{daemon.url}?view=staff", viewport=wide).connected()
+
+        def settled():
+            heads = [head for column in display.columns() for head in column["heads"]]
+            return {head["name"] for head in heads if head["colour"] == "ink"}
+
+        display.until(lambda: {"G#3", "F#5", "D#5"} <= settled())
+        assert settled() <= {note.pitch.name for note in demo.notes()}
         display.page.close()
-
-
-def test_the_page_does_not_grow(display, client):
-    display.page.emulate_media(reduced_motion="reduce")  # Or notes that glide off would count.
-    in_one_bar(client, "C")
-    sizes = []
-    for _ in range(3):
-        for _ in range(60):
-            client.play(*range(48, 60))
-            client.send("reset")
-        press(client, "C6")
-        display.shows("C6")
-        release(client, "C6")
-        display.shows("")
-        sizes.append(display("*").count())
-    assert max(sizes) < 1.25 * sizes[0]

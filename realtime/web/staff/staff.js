@@ -24,6 +24,7 @@ const LEGIBLE_SCALE = 1.1; // Below this, size matters more than room.
 const CHORD_WIDTH = 108;
 const CHORD_HEADS = 58; // From the left of the chord's field. Signs need more room than seconds.
 const MOST_IN_CHORD = 12; // A run under the pedal would be a blot.
+const SELDOM_USED = 32; // Of the room below a system. Buttons may cover it.
 const NEAR = 16; // A pointer this close to a column is at it.
 const PAGE = 0.8; // Of the view, so that some of it stays.
 const STILL_MS = 400;
@@ -84,7 +85,7 @@ export class Staff {
   }
 
   goToOldest() {
-    const [first] = this.#notes();
+    const [first] = this.#page.state.history.notes;
     if (first) this.#scrollTo({ id: first.id, x: this.#system.end });
   }
 
@@ -98,7 +99,7 @@ export class Staff {
     const { items, edge } = this.#canvas.picture;
     const inView = items.filter(({ kind }) => kind === "column");
     const from = this.#chosen?.id;
-    const notes = this.#notes();
+    const notes = this.#page.state.history.notes;
     if (notes.length === 0 || (from === undefined && direction > 0 && !this.#scroll.anchor)) return;
     const isWanted = (column) => !byChord || column.some(({ chord }) => chord);
     const start = from ?? (inView.at(direction > 0 ? 0 : -1)?.id ?? notes.at(-1).id) - direction;
@@ -142,10 +143,10 @@ export class Staff {
   }
 
   /** The `column` of the history and the `note` at a point of the canvas, if there are any. */
-  #at(left, top) {
+  #at(offsetX, offsetY) {
     if (!this.#canvas.picture) return {};
-    const { items, sounding } = this.#canvas.picture;
-    const [x, y] = [left / this.#system.scale, top / this.#system.scale + this.#system.y];
+    const { items, sounding, scale, top } = this.#canvas.picture;
+    const [x, y] = [offsetX / scale, top + offsetY / scale];
     const distance = (item) => {
       const right = Math.max(item.right, item.symbol?.width ?? 0);
       const isOver = x >= item.x + item.left && x <= item.x + item.right;
@@ -161,27 +162,29 @@ export class Staff {
     return { column, note: chord.notes.find((note) => note.id === id) };
   }
 
-  #notes() {
-    const { history, engravedThrough } = this.#page.state;
-    if (engravedThrough < 0) return history.notes;
-    return history.notes.slice(history.indexOf(engravedThrough + 1));
-  }
-
   #fit() {
     const { settings } = this.#page;
     const size = this.#size;
     const { top, bottom, staves } = SYSTEMS[settings.staff];
     const narrowest = Math.max(PHONE_WIDTH, Math.min(USUAL_WIDTH, size.width / LEGIBLE_SCALE));
-    const largest = Math.min(size.height / (bottom - top), size.width / narrowest);
+    const style = getComputedStyle(byId("staff-panel"));
+    const free = size.height - Number.parseFloat(style.scrollPaddingBottom); // Above the buttons.
+    const usual = bottom - SELDOM_USED;
+    const largest = Math.min(
+      size.height / (bottom - top),
+      free / (usual - top),
+      size.width / narrowest,
+    );
     // A space of whole pixels keeps the lines evenly apart.
     const pixels = Math.max(1, Math.round(10 * largest * devicePixelRatio - 0.2)) / 10;
     const scale = pixels / devicePixelRatio;
     const [width, height] = [size.width / scale, size.height / scale];
     const left = MARGIN + (staves.length > 1 ? BRACE_WIDTH : 0);
-    const radius = Number.parseFloat(getComputedStyle(byId("staff-panel")).borderTopRightRadius);
+    const radius = Number.parseFloat(style.borderTopRightRadius);
+    const y = Math.max((top + bottom - height) / 2, Math.min(top, usual - free / scale));
     this.#system = {
       ...{ staves, scale, pixels, width, height, left },
-      y: Math.round(((top + bottom - height) / 2) * pixels) / pixels,
+      y: Math.round(y * pixels) / pixels,
       start: left + CLEF_WIDTH,
       end: width - CHORD_WIDTH,
       corner: Math.max(0, radius - 1) / scale,
@@ -195,7 +198,7 @@ export class Staff {
   #layOutHistory() {
     const { home } = this.#page.state.key;
     this.#music.signature = this.#spacing.signatureOf(home);
-    this.#music.items = this.#scroll.layOut(this.#notes(), home);
+    this.#music.items = this.#scroll.layOut(this.#page.state.history.notes, home);
     clearTimeout(this.#describing);
     this.#describing = setTimeout(() => this.#describe(), STILL_MS);
   }
