@@ -1,4 +1,4 @@
-"""The last chord, the chords on the staff, scrolling back, pointing, and the progression as text."""
+"""The last chord, the chords on the staff, scrolling back, pointing and copying."""
 
 import json
 import random
