@@ -94,11 +94,10 @@ export class History {
 
   /** Take a `chord` message. Not every name is a harmony: see docs/display.md. */
   hear(message, key, t) {
-    const [written, candidate] = [this.#written, this.#candidate];
+    const candidate = this.#candidate;
     const notes = message.ids.map((id) => this.find(id)).filter(Boolean);
     const chord = { ...message, notes, key, t };
     const isRenamed = (other) => message.roman && String(other?.ids) === String(message.ids);
-    if (isRenamed(written)) return void Object.assign(written, chord);
     if (candidate && (isRenamed(candidate) || candidate.symbol === message.symbol)) {
       if (notes.length >= candidate.notes.length) {
         Object.assign(candidate, chord, { t: candidate.t });
@@ -108,7 +107,8 @@ export class History {
     if (candidate && t - candidate.t >= STANDS_MS) this.#write(candidate);
     this.#candidate = null;
     clearTimeout(this.#timer);
-    if (message.roman && notes.length > 0) this.#consider(chord);
+    if (isRenamed(this.#written)) Object.assign(this.#written, chord);
+    else if (message.roman && notes.length > 0) this.#consider(chord);
   }
 
   #consider(chord) {
