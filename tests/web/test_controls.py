@@ -131,7 +131,7 @@ def test_a_click_swaps_the_name_of_a_held_note_that_has_settled(display, client)
 
 @pytest.mark.parametrize("settled", [0, 2, 3], ids=["unsettled", "partly settled", "settled"])
 def test_a_swapped_name_takes_its_chord_along_unless_that_needs_a_double_sign(visit, settled):
-    bounds = "--lookahead-ms", 600_000, "--lookahead", 3 - settled if settled else 16
+    bounds = "--lookahead-ms", 60_000, "--lookahead", 3 - settled if settled else 16
     with Daemon("--key", "B", *bounds) as daemon, daemon.connect() as client:
         display = visit(daemon.url).connected()
         for notes, shown, swapped, symbol in [

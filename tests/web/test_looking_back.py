@@ -147,8 +147,7 @@ def test_a_finger_drags_the_staff_and_taps_a_chord(visit, daemon, client):
     display = visit(daemon.url, **settings).connected()
     in_one_bar(client, "C")
     play_chords(client, display, "C4 E4 G4", *["A4"] * 16)
-    display.shows("")
-    assert words(display, "symbol") == []
+    display.until(lambda: set(display.written("history").split()), {"A4"})
     screen = display.page.context.new_cdp_session(display.page)
     _, y = display.point_at(0, 0)
     for kind, x in [("Start", 40), ("Move", 100), ("Move", 340), ("End", None)]:
@@ -215,7 +214,7 @@ def test_an_hour_adds_no_elements_and_scrolls_back_to_the_stated_bound(visit, da
     assert sizes[1] <= sizes[0] + 10
 
     def bars():
-        return [item["number"] for item in display.picture()["items"] if item["kind"] == "barline"]
+        return [item["number"] for item in display.picture()["items"] if item["number"]]
 
     keys = display.page.keyboard
     display.until(lambda: bars()[-1], 1800)

@@ -112,6 +112,7 @@ def test_the_key_has_its_scale_and_is_not_named_before_it_is_heard(display, clie
 
 
 def test_letters_and_signs_come_from_the_page_s_own_fonts(display, client):
+    client.send("set_key", key="C")  # A new signature would end the preferences.
     for name in ("Bbb", "Db", "F#", "F##"):
         client.send("prefer", name=name)
     press(client, "Bbb3 Db4 F#4 F##4")
