@@ -1,11 +1,13 @@
 """What is being played, on all ports together: its names, keys, bars and chord."""
 
 import math
+from collections.abc import Collection
 
 from realtime.bars.buffer import Bars
 from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
-from realtime.notation.note import Fields, Note, key_fields, spelling
+from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
+from realtime.notation.staves import Staves
 from spellers.live.speller import LiveSpeller
 
 
@@ -20,8 +22,11 @@ class Music:
         self._bars = bars
         self.now = 0.0
         self.deadline = math.inf
+        self.given_staff: int | None = None  # What a file says of the key-down at hand.
         self._feed = feed
+        self._staves = Staves()
         self._harmony = Harmony()
+        self._lower_only = False
         self._next_id = 0
         self._settled = -1
         self._sounding: dict[int, Note] = {}
@@ -36,12 +41,16 @@ class Music:
         if self._bars.starts_bar(self.now):
             self.speller.barline()
         pitch = self.speller.note_on(midi, self.now)
-        note_id = self._next_id
-        self._feed.add_note_on(note_id, pitch, velocity, channel, port)
+        guess = self._staves.strike(midi, velocity, self.now)
+        note_id, staff = self._next_id, self.given_staff or guess
+        self._feed.add_note_on(note_id, pitch, velocity, channel, port, staff)
         self._next_id += 1
-        note = Note(note_id, pitch, velocity, channel, port, self.now)
+        note = Note(note_id, pitch, velocity, channel, port, self.now, staff=staff)
+        if self.given_staff is None:
+            self._staves.doubt(note)
         self._sounding[note_id] = self._unsettled[note_id] = note
-        self._harmony.schedule(self.now, self._sounding.values(), struck=True)
+        if staff == LOWER or not self._lower_only:
+            self._harmony.schedule(self.now, self._chord_notes(), struck=True)
         self._bars.note_on(note)
         return note
 
@@ -50,7 +59,8 @@ class Music:
         note.sustained = True
         self._feed.add("sustained", {"id": note.id})
         self.speller.note_off(note.id, self.now, sustained=True)
-        self._harmony.schedule(self.now, self._sounding.values())
+        self._harmony.schedule(self.now, self._chord_notes())
+        self._staves.key_up(note, self.now)
         self._bars.key_up(note, self.now)
 
     def end(self, note: Note) -> None:
@@ -59,8 +69,9 @@ class Music:
         del self._sounding[note.id]
         self._feed.add("note_off", {"id": note.id})
         self.speller.note_off(note.id, self.now)
-        self._harmony.schedule(self.now, self._sounding.values())
+        self._harmony.schedule(self.now, self._chord_notes())
         if not note.sustained:
+            self._staves.key_up(note, self.now)
             self._bars.key_up(note, self.now)
 
     def pedal(self, port: str, down: bool) -> None:
@@ -76,6 +87,11 @@ class Music:
         """A beat was tapped."""
         self._bars.tap(self.now)
 
+    def hear_chords(self, lower_only: bool) -> None:
+        """Make the chord of the lower staff's notes alone, or of all."""
+        self._lower_only = lower_only
+        self._harmony.schedule(self.now, self._chord_notes())
+
     def mention_drums(self, port: str) -> None:
         """Say, the first time, that a note was taken for a drum."""
         if not self._drums_mentioned:
@@ -89,8 +105,10 @@ class Music:
     def close(self) -> None:
         """Settle every name, and send every bar and the chord."""
         self.speller.flush()
+        self._staves.forget(self.now)
         self._bars.close(self.now)
         self.publish()
+        self._bars.scribe.flush(self.now)
         self._report_chord()
 
     def advance(self) -> None:
@@ -98,6 +116,9 @@ class Music:
         self.speller.advance(self.now)
         self._bars.advance(self.now)
         self.publish()
+        if self._bars.scribe.deadline <= self.now:
+            self._bars.scribe.step(self.now)
+            self.publish()
         if self._harmony.deadline <= self.now:
             self._report_chord()
 
@@ -109,6 +130,7 @@ class Music:
                 speller.flush(bars.must_settle_through)
             self._report_names()
             self._report_keys()
+            self._staves.review(self._settled, self.now)
             keys = self._key_fields
             bars.release(self._settled, keys["home"], keys["local"], self.now)
             if bars.must_settle_through <= self._settled:
@@ -129,23 +151,29 @@ class Music:
         }
 
     def _plan(self) -> None:
-        self.deadline = self._harmony.deadline
+        self.deadline = min(self._harmony.deadline, self._bars.scribe.deadline)
         for deadline in (self.speller.deadline, self._bars.deadline):
             if deadline is not None and deadline < self.deadline:
                 self.deadline = deadline
 
+    def _chord_notes(self) -> Collection[Note]:
+        notes = self._sounding.values()
+        return [note for note in notes if note.staff == LOWER] if self._lower_only else notes
+
     def _report_chord(self) -> None:
         speller = self.speller
         fixed = speller.home if speller.locked else None
-        if self._harmony.review(self._sounding.values(), speller.local, speller.scale, fixed):
+        if self._harmony.review(self._chord_notes(), speller.local, speller.scale, fixed):
             self._feed.add("chord", self._harmony.chord)
+            if self._harmony.chord["roman"]:
+                self._bars.scribe.chord([self._sounding[id] for id in self._harmony.chord["ids"]])
         self._plan()
 
     def _report_names(self) -> None:
         for note_id, pitch in self.speller.respelled():
             self._unsettled[note_id].pitch = pitch
             self._feed.add("respell", {"id": note_id, **spelling(pitch)})
-            self._harmony.schedule(self.now, self._sounding.values())
+            self._harmony.schedule(self.now, self._chord_notes())
         settled = self.speller.settled
         if settled > self._settled:
             for note_id in range(self._settled + 1, settled + 1):
@@ -158,7 +186,7 @@ class Music:
         if keys != self._keys:
             self._keys, self._key_fields = keys, _key_fields(self.speller)
             self._feed.add("key", self._key_fields)
-            self._harmony.schedule(self.now, self._sounding.values())
+            self._harmony.schedule(self.now, self._chord_notes())
 
 
 def _keys_of(speller: LiveSpeller) -> tuple[object, ...]:
@@ -185,6 +213,7 @@ def _note_fields(note: Note) -> Fields:
         "velocity": note.velocity,
         "channel": note.channel,
         "port": note.port,
+        "staff": note.staff,
         "onset": round(note.onset, 3),
         "duration": note.duration,
         "sustained": note.sustained and note.end is None,

@@ -8,6 +8,7 @@ import math
 import socket
 import sys
 from collections.abc import AsyncIterator, Iterator
+from copy import copy
 from http import HTTPStatus
 from time import perf_counter
 from typing import Any, cast
@@ -37,7 +38,11 @@ BURST_MESSAGES = 10_000
 CLOSE_S = 1.0
 SLICE_S = 0.000_2  # The longest that a note waits behind a take that is being saved.
 
-_TAKES = {"/take.mid": "audio/midi", "/take.tsv": "text/tab-separated-values; charset=utf-8"}
+_TAKES = {
+    "/take.mid": "audio/midi",
+    "/take.tsv": "text/tab-separated-values; charset=utf-8",
+    "/take.musicxml": "application/vnd.recordare.musicxml+xml",
+}
 
 
 class Server:
@@ -126,12 +131,15 @@ class Server:
             return await self._refuse(connection, HTTPStatus.SERVICE_UNAVAILABLE, text)
         self._saves += 1
         connection.allow(math.inf)  # The time that we take is no fault of the client's.
+        take = copy(self._take)  # A new take may begin meanwhile.
         try:
             if path == "/take.mid":
-                pieces = await _gather(self._take.track(self._hub.now()))
+                pieces = await _gather(take.track(self._hub.now(), self._hub.unfinished_bars()))
                 pieces[0][:0] = midi_header(sum(map(len, pieces)))
+            elif path == "/take.musicxml":
+                pieces = await _gather(take.score(self._hub.unfinished_bars()))
             else:
-                pieces = await _gather(self._take.table(self._hub.now()))
+                pieces = await _gather(take.table(self._hub.now()))
             headers["Content-Disposition"] = f'attachment; filename="{path[1:]}"'
             return await connection.answer(HTTPStatus.OK, Document(pieces, _TAKES[path]), headers)
         finally:

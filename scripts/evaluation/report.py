@@ -38,6 +38,7 @@ class Settings:
             rules_only=self.rules_only,
             signature=self.signature,
             lean=self.lean,
+            notation=None,
         )
 
     def describe(self) -> str:
@@ -128,6 +129,18 @@ def bars_as_text(figures: Figures) -> str:
     """The figures of `barlines.report`, one to a line."""
     rows = [(name.replace("_", " "), value, "{:.3f}") for name, value in figures["bars"].items()]
     return _listing(f"{figures['table']}: bar lines, with a player's timing", rows)
+
+
+def rhythm_as_text(figures: Figures) -> str:
+    """The figures of `rhythm.report`, one to a line."""
+    rows = [(name.replace("_", " "), share, "{:.2f}%") for name, share in figures["rhythm"].items()]
+    return _listing(f"{figures['table']}: rhythm", rows)
+
+
+def staves_as_text(figures: Figures) -> str:
+    """The figures of `staff_choice.report`, one to a line."""
+    rows = [(name.replace("_", " "), share, "{:.2f}%") for name, share in figures["staves"].items()]
+    return _listing(f"{figures['table']}: staves", rows)
 
 
 def _listing(heading: str, rows: Sequence[tuple[str, float | None, str]]) -> str:
