@@ -1,9 +1,12 @@
 """A performance or a table as a piano score: the daemon's engine plays it, and writes the bars."""
 
+from collections import deque
 from collections.abc import Iterator
+from statistics import median
 
 import numpy as np
 
+from realtime.bars.hindsight.passages import Passage, passages_of
 from realtime.engine.engine import Engine
 from realtime.files.columns import groups
 from realtime.files.midi import performance_of
@@ -16,6 +19,7 @@ from spellers.keys import Key
 from spellers.piece import Piece
 
 _VELOCITY = 64
+_STEADY_BARS = 6  # On each side of a bar, whose tempo is their median.
 # How near its file's beats playing to a click is, where 1 is exact and 0 is chance, and how
 # many standard deviations from chance.
 _LEAST_NEARNESS, _LEAST_DEVIATIONS = 0.4, 3.5
@@ -35,29 +39,46 @@ def click_of(notes: Notes) -> TempoMap | None:
 
 def transcribed(spelled: Spelled) -> Iterator[WrittenBar]:
     """The bars of one piece after another, with the names and keys that they were given."""
-    notes, pitches = spelled.notes, spelled.pitches
+    notes, pitches, click = spelled.notes, spelled.pitches, click_of(spelled.notes)
     for title, rows in notes.pieces.items():
-        bars, row_of = _play(notes, rows, spelled.spellings[title].key)
+        bars, row_of = _play(notes, rows, spelled.spellings[title].key, click)
         struck = ([row_of[n.id] for n in bar.notes if not n.continued] for bar in bars)
-        for bar, key in zip(bars, spelled.keys_of_bars(struck), strict=True):
+        for index, (bar, key) in enumerate(zip(bars, spelled.keys_of_bars(struck), strict=True)):
             named = [n._replace(id=row_of[n.id], pitch=pitches[row_of[n.id]]) for n in bar.notes]
-            yield bar._replace(key=key, notes=named, chords=())
+            bpm = bar.bpm if click else _steady_bpm(bars, index)
+            yield bar._replace(key=key, notes=named, chords=(), bpm=bpm, guessed=not click)
 
 
-def _play(notes: Notes, rows: Ints, key: Key) -> tuple[list[WrittenBar], list[int]]:
+def _steady_bpm(bars: list[WrittenBar], index: int) -> float | None:
+    """A bar that is held back is no new tempo."""
+    near = bars[max(0, index - _STEADY_BARS) : index + _STEADY_BARS + 1]
+    tempos = [bar.bpm for bar in near if bar.bpm and bar.meter == bars[index].meter]
+    return round(median(tempos)) if tempos else None
+
+
+def _play(
+    notes: Notes, rows: Ints, key: Key, click: TempoMap | None
+) -> tuple[list[WrittenBar], list[int]]:
     """The engine's bars, and the row of each of its notes."""
+    channels = None
     if recording := notes.recording:
         messages, _, end_ms = performance_of(recording.stream)
         row_at = dict(zip(recording.strikes.tolist(), rows.tolist(), strict=True))
+        channels = recording.channels
     else:
         messages, row_at = _messages(notes, rows)
         end_ms = messages[-1][0] if messages else 0.0
-    engine = Engine(key=key, notation="rhythm", channels=recording.channels if recording else None)
+    heard = (each for each in messages if not channels or each[1][0] % 16 + 1 in channels)
+    passages = deque([Passage(0.0, click)] if click else passages_of(heard))
+    engine = Engine(key=key, rules_only=True, notation="rhythm", channels=channels)
     bars: list[WrittenBar] = []
     engine.keep_written(lambda bar, _: bars.append(bar))
-    engine.follow(click_of(notes), 0.0)
     row_of = []
     for index, (t, data) in enumerate(messages):
+        if passages and passages[0].start <= t:
+            start, tempo_map = passages.popleft()
+            engine.follow(None, start)
+            engine.follow(tempo_map, start)
         row_of += [row_at[index] for event in engine.stream(data, t) if event["type"] == "note_on"]
     engine.finish(end_ms)
     return bars, row_of
