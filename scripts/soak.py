@@ -10,12 +10,14 @@ import contextlib
 import itertools
 import os
 import random
+import re
 import statistics
 import subprocess
 import sys
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
+from http import HTTPStatus
 from http.client import HTTPConnection
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
@@ -38,6 +40,8 @@ VISITORS = 4
 MOST_GROWTH = 1.05
 SHORTEST_GAP_S = 1.25 / MESSAGES_A_SECOND  # Dense music must stay under the daemon's rate limit.
 PATIENCE_S = 60
+STRUCK = re.compile(r'<note id="n([0-9]+)"')
+TAKES = "/take.mid", "/take.tsv", "/take.musicxml"
 
 
 class Part(NamedTuple):
@@ -58,6 +62,7 @@ class Witness:
         self.awaited: deque[int] = deque()
         self.sounding: set[int] = set()
         self.unbarred: set[int] = set()
+        self.unwritten: set[int] = set()
         self.delays_ms: list[float] = []
         self._seq = hello["seq"]
         self._port = hello["port"]
@@ -69,6 +74,7 @@ class Witness:
         if message["type"] == "note_on":
             self.sounding.add(message["id"])
             self.unbarred.add(message["id"])
+            self.unwritten.add(message["id"])
             if message["port"] == self._port:
                 self.faults["notes other than played"] += message["midi"] != self.awaited.popleft()
                 self.delays_ms.append(message["sent"] - message["t"])
@@ -79,10 +85,15 @@ class Witness:
             for note in message["notes"]:
                 self.faults["notes in two bars"] += note["id"] not in self.unbarred
                 self.unbarred.discard(note["id"])
+        elif message["type"] == "measure" and message["final"]:
+            for number in map(int, STRUCK.findall(message["musicxml"])):
+                self.faults["notes in two measures"] += number not in self.unwritten
+                self.unwritten.discard(number)
 
     def missing(self) -> Counter[str]:
         """What has not yet come."""
         owed = {"note_on": self.awaited, "note_off": self.sounding, "bar": self.unbarred}
+        owed["measure"] = self.unwritten
         return +Counter({f"notes without {kind}": len(notes) for kind, notes in owed.items()})
 
     async def watch(self, feed: ClientConnection) -> None:
@@ -148,9 +159,8 @@ async def visit(url: str, witness: Witness, visits: Counter[str], rng: random.Ra
                 await asyncio.gather(feed.close(), read_out(feed))
             feed.transport.abort()
         if manner == "saved":
-            await asyncio.to_thread(
-                save, url, rng.choice(["/take.mid", "/take.tsv", "/take.musicxml"])
-            )
+            is_saved = await asyncio.to_thread(save, url, rng.choice(TAKES))
+            witness.faults["takes not saved"] += not is_saved
         visits[manner] += 1
         await asyncio.sleep(rng.uniform(0, 1))
 
@@ -161,10 +171,13 @@ async def read_out(feed: ClientConnection) -> None:
             pass
 
 
-def save(url: str, path: str) -> None:
+def save(url: str, path: str) -> bool:
     with contextlib.closing(HTTPConnection(urlsplit(url).netloc)) as connection:
         connection.request("GET", path)
-        connection.getresponse().read()
+        answer = connection.getresponse()
+        while answer.read(1 << 16):
+            pass
+        return answer.status == HTTPStatus.OK
 
 
 def feed_of(url: str) -> connect:

@@ -38,6 +38,7 @@ class Timeline:
         self._smf = smf
         # SMPTE ticks are plain time: they say nothing of bars until the file names a tempo.
         self.has_bars = smf.ticks_per_quarter > 0
+        self.names_meter = False
         start = Stretch(0, 0.0, 0.0, 0.0, 0.0, 0.0, COMMON_TIME)
         self.stretches = [self._at_tempo(start, DEFAULT_TEMPO)]
         for change in sorted(changes, key=lambda change: change.tick):
@@ -78,6 +79,7 @@ class Timeline:
             stretch = self._at_tempo(stretch, change.tempo)
             self.has_bars = True
         if change.meter:
+            self.names_meter = True
             # A meter begins a bar, and so cuts short the one before: an upbeat is written so.
             bar = math.ceil(bar - _BARLINE_SLACK / last.quarters_per_bar)
             stretch = stretch._replace(bar=float(bar), meter=change.meter)

@@ -12,6 +12,7 @@ from realtime.files.columns import groups
 from realtime.files.midi import performance_of
 from realtime.files.notes import Notes, Spelled
 from realtime.files.rhythm import Ints
+from realtime.files.timeline import DEFAULT_TEMPO
 from realtime.midi.spec import NOTE_ON
 from realtime.notation.tempo_map import TempoMap
 from realtime.notation.written import WrittenBar
@@ -30,6 +31,9 @@ def click_of(notes: Notes) -> TempoMap | None:
     if notes.recording is None or not len(notes.midi):
         return None
     stream = notes.recording.stream
+    tempos = {each.ms_per_quarter * 1000 for each in stream.timeline.stretches}
+    if tempos == {DEFAULT_TEMPO} and not stream.timeline.names_meter:
+        return None  # As in a take, whose playing may fit this beat by chance: at 80, for one.
     quarters = stream.timeline.quarters(stream.ticks[notes.recording.strikes])
     quarters = quarters[np.diff(quarters, prepend=-1) > 0.1]  # A chord counts once.
     nearness = max(np.cos(2 * np.pi * parts * quarters).mean() for parts in (1, 2, 3, 4))

@@ -25,4 +25,5 @@ def test_the_witness_notices_what_is_lost():
         "notes without note_on": 1,
         "notes without note_off": 1,
         "notes without bar": 1,
+        "notes without measure": 1,
     }

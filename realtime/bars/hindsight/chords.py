@@ -11,6 +11,7 @@ from realtime.bars.free.network import HINDSIGHT, LENGTHS, Network
 from realtime.bars.hindsight.search import Floats
 from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 
+ODDS_AS_STRESS = 0.5
 NEIGHBOURS = 4  # On each side. A chord stands out only beside these.
 _SHORTEST_MS, _LONGEST_MS = 100.0, 2000.0  # Beyond these, a key's time down says nothing more.
 
@@ -21,7 +22,7 @@ class Chords(NamedTuple):
     times: Floats
     odds: Floats  # That it is a downbeat, as a logarithm.
     lengths: Floats  # The network's scores for the length of a bar that ends here.
-    stresses: Floats  # How far it stands out, by holding more keys for longer.
+    stresses: Floats  # How far it stands out, by its odds and by holding more keys for longer.
 
     def between(self, first: int, last: int) -> "Chords":
         """Some of them, timed from the first."""
@@ -53,7 +54,8 @@ def chords_of(messages: Iterable[tuple[float, bytes]]) -> Chords:
     chords = [moment for moment, t in enumerate(ear.times) if t is not None]
     held = np.log([_SHORTEST_MS + weights.get(moment, 0) for moment in chords])
     times = np.array([ear.times[moment] for moment in chords], np.float64)
-    return Chords(times, verdicts[chords, 0], verdicts[chords, 1:], _beside_neighbours(held))
+    odds, lengths = verdicts[chords, 0], verdicts[chords, 1:]
+    return Chords(times, odds, lengths, _beside_neighbours(held + ODDS_AS_STRESS * odds))
 
 
 class _Ear:

@@ -16,15 +16,15 @@ from realtime.notation.meter import beats_in
 from realtime.notation.tempo_map import Section, TempoMap
 
 FEWEST_CHORDS = 8
+SLOW_MS = 200.0
 MOST_CHORDS = 3000  # Of a passage, since the search keeps 13 kB for each.
 
 # Tuned on the validation pieces of the fitting tables.
 JITTER_MS, RUBATO = 25.0, 0.07  # The spread of a gap: this much, and this share of it.
 WANDER, WANDER_A_SECOND = 0.1, 0.6  # The variance of a change of tempo, in the search's steps.
 ORNAMENT_MS, ORNAMENT = 130.0, 4.0  # A chord so soon after the last may be written with it.
-REPEAT = 0.4  # The cost of a written gap that is the last one again.
-USUAL_ODDS, TRUST = -2.0, 0.9  # Of the network's downbeats.
-RATING, ANY_LENGTH = 1.0, 0.02  # The trust in its lengths of bars, and the least chance of one.
+USUAL_ODDS, TRUST = -1.5, 0.6  # Of the network's downbeats.
+RATING, ANY_LENGTH = 0.5, 0.02  # The trust in its lengths of bars, and the least chance of one.
 STRESS = 1.0  # The trust that a chord which stands out is on a beat.
 USUAL_BEAT_MS, ODD_TEMPO = 600.0, 1.0
 PLAIN, LEAST_GAIN = 1.3, 0.12  # For each chord. Notes at random times reach neither.
@@ -80,7 +80,7 @@ def _path(chords: Chords, feel: Feel) -> _Path:
     tempos = _tempo_costs(chords, gaps, feel)
     steps, speeds = np.zeros((2, len(gaps)), np.int64)
     cost = search(
-        gaps, spreads, wanders, togethers, accents, feel.moves, REPEAT, tempos, steps, speeds
+        gaps, spreads, wanders, togethers, accents, feel.moves, feel.repeats, tempos, steps, speeds
     )
     rows = np.arange(len(gaps))
     of_rhythm = cost - accents[rows, steps % len(feel.moves)].sum() - tempos[rows, speeds].sum()
@@ -108,10 +108,12 @@ def _is_rhythm(cost: float, gaps: Floats, spreads: Floats) -> bool:
 
 
 def _through_beats(times: Floats, steps: Ints, feel: Feel) -> TempoMap | None:
-    """Of chords that are written together, the last is on the beat."""
-    is_beat = (np.diff(steps, append=-1) != 0) & (steps % STEPS == 0)
-    bars = steps[is_beat] / (STEPS * beats_in(feel.meter))
-    points = zip(times[is_beat].tolist(), bars.tolist(), strict=True)
+    """A map through the beats and the slow notes between. The quick ones are read more finely."""
+    gaps = np.diff(times, prepend=-math.inf, append=math.inf)
+    is_slow = np.minimum(gaps[:-1], gaps[1:]) > SLOW_MS
+    is_point = (np.diff(steps, append=-1) != 0) & ((steps % STEPS == 0) | is_slow)
+    bars = steps[is_point] / (STEPS * beats_in(feel.meter))
+    points = zip(times[is_point].tolist(), bars.tolist(), strict=True)
     sections = [
         Section(t, bar, (later - t) / (next_bar - bar), feel.meter)
         for (t, bar), (later, next_bar) in pairwise(points)

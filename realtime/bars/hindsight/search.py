@@ -29,7 +29,7 @@ def search(
     togethers: Floats,
     accents: Floats,
     moves: Floats,
-    repeat: float,
+    repeats: Floats,
     tempos: Floats,
     steps: Ints,
     taken: Ints,
@@ -39,7 +39,7 @@ def search(
     Costs are negative logarithms of chances. Each chord has the gap since the one before, the
     spread of that, the variance of the change of tempo, the cost of being written with the one
     before, and a cost for each place and each tempo. `moves[place, length]` is the cost of a
-    written gap, and `repeat` that of the same gap again.
+    written gap, and `repeats[length]` that of the same gap again.
     """
     count, places, speeds = len(gaps), len(moves), len(BEATS_MS)
     costs, turned = np.empty((places, speeds)), np.empty((places, speeds))
@@ -74,7 +74,7 @@ def search(
                     if move < NEVER:
                         to = (place + length) % places
                         if length == last and to % length == 0:
-                            move = min(move, repeat)
+                            move = min(move, repeats[length])
                         cost = before + move + errors[length] + accents[chord, to]
                         if cost < costs[to, speed]:
                             costs[to, speed], lengths[chord, to, speed] = cost, length

@@ -31,15 +31,17 @@ class OctaveLine(NamedTuple):
 
 
 def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
-    """The other clef is for a bar that lies well beyond the usual one, until that reads as well."""
+    """The other clef is for a bar that lies well beyond the usual one, until that reads better."""
     heights = [height_of(pitch) for pitch in pitches]
     other = Clef.BASS if usual is Clef.TREBLE else Clef.TREBLE
     if not heights:
         return before
     saved = _ledger_lines(heights, usual) - _ledger_lines(heights, other)
     reach, other_reach = (max(abs(h - clef.value) for h in heights) for clef in (usual, other))
+    if other_reach > max(reach, FAR - 1):
+        return usual
     if before is other:
-        return other if saved > 0 and other_reach <= reach else usual
+        return other if saved >= 0 else usual
     return other if reach >= FAR and saved >= max(3, len(heights) / 2) else usual
 
 

@@ -1,10 +1,15 @@
 import io
+from itertools import accumulate, count
 
 import mido
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from realtime.engine.take import Take, midi_header
+from realtime.notation.written import WrittenBar, WrittenChord, WrittenNote
+from spellers.keys import Key
+from spellers.pitch import Pitch
+from tests.support.score import check
 
 
 def note_on(t, midi, name="C4", channel=1):
@@ -120,3 +125,45 @@ def test_each_key_goes_down_and_up_in_turn(strokes):
     for key in held:
         statuses = [status for _, status, midi, _ in saved if midi == key]
         assert statuses == [0x90, 0x80] * (len(statuses) // 2)
+
+
+def with_bars(*bars, capacity=100):
+    """A bar to a second, each of a key and some quarter notes. `~` ties one on."""
+    take, ids = Take(capacity), count()
+    for number, (key, names) in enumerate(bars):
+        notes = []
+        for beat, name in enumerate(names.split()):
+            pitch = Pitch.parse(name.rstrip("~"))
+            take.record(note_on(1000 * number + 250 * beat, pitch.midi, pitch.name))
+            notes.append(WrittenNote(next(ids), pitch, 1, 1, beat, 1, tied="~" in name))
+        chords = [WrittenChord(0, "F#m7b5/A")]
+        take.keep_bar(WrittenBar(0, (4, 4), 1, 240, Key.parse(key), notes, chords), 1000 * number)
+    return take
+
+
+def score(take):
+    return check(b"".join(take.score()))
+
+
+def test_the_score_keeps_bars_tempo_and_chords_and_no_tie_that_leads_nowhere():
+    saved = score(with_bars(("C", "C4 D4 E4 F4"), ("C", "G4 A4 B4 C5~")))
+    assert saved.rhythm() == "4 4 4 4 | 4 4 4 4"
+    assert (saved.texts("per-minute"), saved.texts("kind")) == (["240"], ["half-diminished"] * 2)
+
+
+def test_a_key_that_was_heard_late_is_written_from_where_it_began_in_both_files():
+    flats, sharps = "Bb4 Eb5 Ab4 G4", "F#4 G#4 C#5 A4"
+    take = with_bars(("C", flats), ("Cm", flats), ("Cm", sharps), ("A", sharps))
+    assert [m.findtext(".//fifths") for m in score(take).root.iter("measure")] == [
+        "-3", None, "3", None,
+    ]  # fmt: skip
+    track = b"".join(take.track(4000))
+    (events,) = mido.MidiFile(file=io.BytesIO(midi_header(len(track)) + track)).tracks
+    ticks = accumulate(event.time for event in events)
+    keys = [(t, e.key) for t, e in zip(ticks, events, strict=True) if e.type == "key_signature"]
+    assert keys == [(0, "Cm"), (2000, "A")]
+
+
+def test_the_score_begins_with_the_bar_of_the_oldest_note_that_is_kept():
+    take = with_bars(*[("C", "C4 D4 E4 F4")] * 50, capacity=10)
+    assert score(take).struck == [*range(188, 200)]

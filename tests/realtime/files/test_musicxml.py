@@ -198,6 +198,12 @@ def test_a_free_performance_is_a_piano_score_that_owns_to_its_guess(spell):
     assert written().texts("beats") == ["3"]
 
 
+def test_a_recording_with_no_beat_of_its_own_is_not_held_to_the_default_one(spell):
+    read_back(spell, content=smf(events(waltz_as_played(beat=3 * PPQ // 2))))
+    assert written().rhythm() == " | ".join(["4 4 4"] * 12)
+    assert written().texts("per-minute") == ["c. 80"]
+
+
 def test_a_table_is_a_score_too(spell):
     table = "onset_ms,midi,piece\n0,60,a\n500,60,a\n0,66,b\n0,70,b"
     result = spell("--format", "musicxml", content=table)

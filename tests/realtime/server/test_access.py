@@ -12,7 +12,7 @@ from websockets.exceptions import InvalidStatus
 from realtime.server.site import WEB
 from tests.support.daemon import Client, Daemon
 
-PATHS = ["/", "/example.html", "/take.mid", "/take.tsv", "/ws"]
+PATHS = ["/", "/example.html", "/take.mid", "/take.tsv", "/take.musicxml", "/ws"]
 
 
 @pytest.fixture(scope="module")
