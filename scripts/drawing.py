@@ -1,8 +1,9 @@
 """Time the page's drawing while the daemon plays a MIDI file: `python scripts/drawing.py FILE`.
 
 A frame's time is the whole task of Chromium's main thread that draws it: the page's script, style,
-layout, paint and commit, read from a trace. Raster runs on other threads and is not counted.
-Exits with 1 if p99 is over half a frame, or if the DOM grows.
+layout, paint and commit, read from a trace. That includes the canvas, if there is no graphics card.
+Other raster runs on other threads and is not counted.
+Exits with 1 if p99 is over half a frame, or if the staff view's DOM grows.
 """
 
 import argparse
@@ -27,6 +28,15 @@ ROOT = Path(__file__).resolve().parent.parent
 HALF_A_FRAME_MS = 1000 / 60 / 2
 PROJECTOR = ViewportSize(width=1920, height=1080)
 CATEGORIES = ["devtools.timeline", "disabled-by-default-devtools.timeline"]
+PHASES = {
+    "script": "FireAnimationFrame",
+    "style": "UpdateLayoutTree",
+    "layout": "Layout",
+    "pre-paint": "PrePaint",
+    "paint": "Paint",
+    "layers": "Layerize",
+    "commit": "Commit",
+}
 SAMPLE_MS = 500
 MOST_GROWTH = 1.25  # A late passage may be this much denser than any early one.
 INSTALL_CHROMIUM = "needs Chromium on the PATH: sudo apt-get install chromium"
@@ -52,14 +62,16 @@ def playing(file: Path, speed: float) -> Iterator[str]:
             daemon.terminate()
 
 
-def watch(browser: Browser, file: Path, speed: float) -> tuple[list[Any], list[int]]:
+def watch(
+    browser: Browser, file: Path, speed: float, view: str, most_seconds: float
+) -> tuple[list[Any], list[int]]:
     """Trace the page through a piece. Returns the trace's events, and counts of DOM elements."""
-    seconds = read_midi(file).end_ms / 1000 / speed
+    seconds = min(most_seconds, read_midi(file).end_ms / 1000 / speed)
     page = browser.new_page(viewport=PROJECTOR)
     page.on("pageerror", lambda error: sys.exit(f"the page failed: {error}"))
     sizes = []
     with playing(file, speed) as url:
-        page.goto(url)
+        page.goto(f"{url}?view={view}")
         page.wait_for_selector("[data-connection=live]")
         browser.start_tracing(page=page, categories=CATEGORIES)
         end = time.monotonic() + seconds
@@ -78,7 +90,23 @@ def frames_of(callbacks: list[Any], events: list[Any]) -> list[Any]:
     return [tasks[index] for index in {bisect_right(starts, e["ts"]) - 1 for e in callbacks}]
 
 
-def report(events: list[Any], sizes: list[int]) -> bool:
+def profile(frames: list[Any], events: list[Any]) -> str:
+    """The mean processor time of each phase in the slowest twentieth of the frames."""
+    slowest = sorted(frames, key=lambda frame: -frame["tdur"])[: len(frames) // 20 + 1]
+    slowest.sort(key=lambda frame: frame["ts"])
+    starts = [frame["ts"] for frame in slowest]
+    spent = dict.fromkeys(PHASES.values(), 0.0)
+    for event in events:
+        if event["name"] in spent and "tdur" in event:
+            frame = slowest[bisect_right(starts, event["ts"]) - 1]
+            if event["tid"] == frame["tid"] and 0 <= event["ts"] - frame["ts"] < frame["dur"]:
+                spent[event["name"]] += event["tdur"] / 1000 / len(slowest)
+    whole = np.mean([frame["tdur"] for frame in slowest]) / 1000
+    phases = ", ".join(f"{phase} {spent[name]:.1f}" for phase, name in PHASES.items())
+    return f"the slowest frames take {whole:.1f} ms: {phases}"
+
+
+def report(events: list[Any], sizes: list[int], may_grow: bool) -> bool:
     """Print the figures, and say whether they meet the aims."""
     callbacks = [event for event in events if event["name"] == "FireAnimationFrame"]
     frames = frames_of(callbacks, events)
@@ -88,28 +116,34 @@ def report(events: list[Any], sizes: list[int]) -> bool:
     for title, times in (("elapsed", elapsed), ("processor", on_processor), ("script", script)):
         figures = np.percentile(times, [50, 99, 100])
         print(f"{title:<11}", *(f"{figure:5.1f} ms" for figure in figures))
+    print(profile(frames, events))
     quarters = [int(part.max(initial=0)) for part in np.array_split(sizes, 4)]
     print("most DOM elements in each quarter of the piece:", *quarters)
     is_quick = np.percentile(elapsed, 99) < HALF_A_FRAME_MS
-    return bool(is_quick and quarters[-1] <= MOST_GROWTH * max(quarters[:2]))
+    return bool(is_quick and (may_grow or quarters[-1] <= MOST_GROWTH * max(quarters[:2])))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, help="a MIDI file")
     parser.add_argument("--speed", type=float, default=1.0, help="play it so many times as fast")
+    parser.add_argument("--view", choices=["staff", "score"], default="staff")
+    parser.add_argument("--seconds", type=float, default=np.inf, help="stop after so long")
     arguments = parser.parse_args()
-    if not arguments.speed > 0:
-        parser.error("--speed must be above 0")
+    if not (arguments.speed > 0 and arguments.seconds > 0):
+        parser.error("--speed and --seconds must be above 0")
     if (chromium := find_chromium()) is None:
         sys.exit(INSTALL_CHROMIUM)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         try:
-            events, sizes = watch(browser, arguments.file, arguments.speed)
+            events, sizes = watch(
+                browser, arguments.file, arguments.speed, arguments.view, arguments.seconds
+            )
         except FileError as error:
             sys.exit(str(error))
-    return 0 if report(events, sizes) else 1
+    # The score keeps more bars than a piece has.
+    return 0 if report(events, sizes, may_grow=arguments.view == "score") else 1
 
 
 if __name__ == "__main__":

@@ -9,7 +9,6 @@ import { TempoControl } from "./controls/tempo.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
 import { listenToComputerKeys } from "./input/computer-keys.js";
-import { listenToLookingBack } from "./input/looking-back.js";
 import { Player } from "./input/player.js";
 import { listenToScreenKeys } from "./input/screen-keys.js";
 import { WebMidi } from "./input/web-midi.js";
@@ -88,7 +87,6 @@ function stayAwake() {
 
 setUpDialogs();
 setUpTake(page);
-listenToLookingBack(views.find((view) => view instanceof Staff));
 listenToComputerKeys(player);
 listenToScreenKeys(player);
 byId("reset").addEventListener("click", reset);

@@ -185,6 +185,7 @@ export class State {
     this.sounding = new Map(
       music.sounding.map((note) => [note.id, this.history.find(note.id) ?? noteFrom(note, key)]),
     );
+    for (const note of this.history.notes) if (!this.sounding.has(note.id)) note.end ??= note.onset;
     for (const { id, sustained } of music.sounding) this.#amend(id, { sustained });
     for (const { first, number } of [...music.bars, ...music.open_bars]) {
       this.#amend(first, { bar: number });

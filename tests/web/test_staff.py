@@ -61,16 +61,16 @@ def test_a_sign_holds_on_its_line_to_the_end_of_the_bar(display, client):
 
 def test_a_new_signature_stands_where_its_music_began(display, client):
     in_one_bar(client, "E")
-    play_chords(client, display, "E4", "F#4", "G#4", "D#5")
+    play_chords(client, display, "E4", "F#4", "B4", "D#5")
     client.send("set_key", key="C")
-    display.writes("history", "E4 F#4 G#4 D#5 | [0]")
+    display.writes("history", "E4 F#4 B4 D#5 | [0]")
     client.send("set_key", key="E")
     for name in ("Ab", "Bb", "C"):
         client.send("prefer", name=name)
     play_chords(client, display, "Ab4", "Bb4", "C5")
-    display.writes("history", "E4 F#4 G#4 D#5 Ab4(b) Bb4(b) C5(n)")
+    display.writes("history", "E4 F#4 B4 D#5 Ab4(b) Bb4(b) C5(n)")
     client.send("set_key", key="Ab")
-    display.writes("history", "E4 F#4 G#4 D#5 | [-4] Ab4 Bb4 C5")
+    display.writes("history", "E4 F#4 B4 D#5 | [-4] Ab4 Bb4 C5")
     assert display.picture()["signature"] == 4
 
     play_chords(client, display, *["Ab4"] * 45, ms=60)

@@ -10,7 +10,7 @@ const NUMERAL_HEIGHT = 19;
 /**
  * The `signature` up to its `edge`, the `items` where they are now, the `sounding` chord, octave
  * `brackets`, and the baselines `symbolsY` and `numeralsY`. A chord's `heads` have `y` and `colour`.
- * A unit has `scale` pixels of the page, and the canvas begins at the height `top`.
+ * A unit has `scale` pixels of the page, the canvas begins at the height `top`, and the items `end`.
  */
 export function pictureOf({ items, sounding, signature }, { state, system, scroll, glide }) {
   // A new item moves with its neighbours.
@@ -56,6 +56,7 @@ export function pictureOf({ items, sounding, signature }, { state, system, scrol
     ...head,
     scale: system.scale,
     top: system.y,
+    end: system.end,
     items: seen,
     sounding: { ...sounding, heads: headsOf(sounding, "sounding", "past") },
     brackets: [...bracketsOver(columns, system), ...bracketsOver([sounding], system)],

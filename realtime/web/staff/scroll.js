@@ -10,6 +10,7 @@ const SIGNATURE_GAP = 4;
 export class Scroll {
   /** The `id` of a note and its `x`, while the viewer looks back. Null follows the playing. */
   anchor = null;
+  #latest = null; // The same of the last column in view.
   #spacing;
   #system;
 
@@ -19,10 +20,15 @@ export class Scroll {
     this.#system = system;
   }
 
+  moveBy(units) {
+    const from = this.anchor ?? this.#latest;
+    if (from) this.anchor = { id: from.id, x: from.x + units };
+  }
+
   /** The items in and near the view, each at its `x`. */
   layOut(notes, home) {
     if (notes.length === 0) {
-      this.anchor = null;
+      this.anchor = this.#latest = null;
       return [];
     }
     let items = this.#place(notes, home, null);
@@ -36,7 +42,8 @@ export class Scroll {
       firstSeen = first.id;
       items = this.#place(notes, home, firstSeen);
     }
-    if (this.anchor && latest) this.anchor = { id: latest.id, x: latest.x };
+    this.#latest = latest && { id: latest.id, x: latest.x };
+    this.anchor &&= this.#latest ?? this.anchor;
     return items;
   }
 

@@ -1,8 +1,7 @@
 // The running staff: what has been played, and at the right the chord of the moment.
 
 import { byId, setAttributes, watchSize } from "../dom.js";
-import { columnsOf } from "../history.js";
-import { momentAt } from "../moments.js";
+import { listenToLookingBack } from "../input/looking-back.js";
 import { keyName, spoken } from "../naming.js";
 import { wordsOf } from "../panels/announcer.js";
 import { intervalFor, intervalIn, movedKey, movedNote } from "../transposition.js";
@@ -10,9 +9,10 @@ import { layOutChord } from "./column.js";
 import { Glide } from "./glide.js";
 import { Painter } from "./painter.js";
 import { pictureOf } from "./picture.js";
-import { SignsInForce, STEP, SYSTEMS } from "./placing.js";
-import { FADE, Scroll } from "./scroll.js";
-import { endOfBar, Spacing, startOfBar } from "./spacing.js";
+import { SignsInForce, SYSTEMS } from "./placing.js";
+import { Review } from "./review.js";
+import { Scroll } from "./scroll.js";
+import { Spacing } from "./spacing.js";
 
 const MARGIN = 12;
 const BRACE_WIDTH = 16;
@@ -25,8 +25,6 @@ const CHORD_WIDTH = 108;
 const CHORD_HEADS = 58; // From the left of the chord's field. Signs need more room than seconds.
 const MOST_IN_CHORD = 12; // A run under the pedal would be a blot.
 const SELDOM_USED = 32; // Of the room below a system. Buttons may cover it.
-const NEAR = 16; // A pointer this close to a column is at it.
-const PAGE = 0.8; // Of the view, so that some of it stays.
 const STILL_MS = 400;
 
 export class Staff {
@@ -40,12 +38,14 @@ export class Staff {
   #system = null;
   #spacing;
   #music = { items: [], sounding: null, signature: 0 };
-  #chosen = null; // The moment that stays pointed at when the mouse leaves.
-  #isDragged = false;
+  #review;
   #describing;
 
   constructor(page) {
     this.#page = page;
+    this.#review = new Review(page, this.#canvas, this.#scroll);
+    // A phone takes a canvas's memory away from a page in the background.
+    this.#canvas.addEventListener("contextrestored", () => page.redraw("size"));
     watchSize(this.#canvas, (width, height) => {
       this.#size = { width, height };
       page.redraw("size");
@@ -54,112 +54,22 @@ export class Staff {
 
   draw(topics) {
     const { state, redraw } = this.#page;
-    if (topics.has("struck")) this.#scroll.anchor = null;
-    if (!state.pointed) this.#chosen = null;
-    if (this.#size.width === 0 || this.#size.height === 0) return;
+    const isDragged = this.#review.advance(topics);
+    if (this.#size.width === 0 || this.#size.height === 0) {
+      if (!this.#review.isAtNow) this.#review.returnToNow();
+      return;
+    }
+    if (!this.#system) listenToLookingBack(this.#review);
     const afresh = topics.has("all") || topics.has("size") || !this.#system;
     if (afresh) this.#fit();
     if (afresh || topics.has("history") || topics.has("scroll")) this.#layOutHistory();
     if (afresh || topics.size > 1 || !topics.has("glide")) this.#layOutMoment();
 
     const [system, scroll, glide] = [this.#system, this.#scroll, this.#glide];
-    glide.advance({ atOnce: afresh || this.#isDragged });
-    this.#isDragged = false;
+    glide.advance({ atOnce: afresh || isDragged });
     this.#canvas.picture = pictureOf(this.#music, { state, system, scroll, glide });
     this.#painter.paint(this.#canvas.picture);
     if (glide.isMoving) redraw("glide");
-  }
-
-  /** Move the music to the right by so many pixels, which shows what came earlier. */
-  scrollBy(pixels, { atOnce = false } = {}) {
-    const latest = this.#music.items.findLast(({ kind }) => kind === "column");
-    if (!latest) return;
-    const { id, x } = this.#scroll.anchor ?? latest;
-    this.#isDragged = atOnce;
-    this.#scrollTo({ id, x: x + pixels / this.#system.scale });
-  }
-
-  turnPage(back) {
-    const { end, scale } = this.#system;
-    this.scrollBy(back * PAGE * (end - this.#canvas.picture.edge) * scale);
-  }
-
-  goToOldest() {
-    const [first] = this.#page.state.history.notes;
-    if (first) this.#scrollTo({ id: first.id, x: this.#system.end });
-  }
-
-  returnToNow() {
-    this.#choose(null);
-    this.#scrollTo(null);
-  }
-
-  /** Point at the column before or after the one that is pointed at, and bring it into view. */
-  step(direction, { byChord = false } = {}) {
-    const { items, edge } = this.#canvas.picture;
-    const inView = items.filter(({ kind }) => kind === "column");
-    const from = this.#chosen?.id;
-    const notes = this.#page.state.history.notes;
-    if (notes.length === 0 || (from === undefined && direction > 0 && !this.#scroll.anchor)) return;
-    const isWanted = (column) => !byChord || column.some(({ chord }) => chord);
-    const start = from ?? (inView.at(direction > 0 ? 0 : -1)?.id ?? notes.at(-1).id) - direction;
-    const column = nextColumn(notes, start, direction, isWanted);
-    if (!column) return direction > 0 ? this.returnToNow() : undefined;
-    this.#choose(column);
-    const [{ id }] = column;
-    const x = this.#music.items.find((item) => item.id === id)?.x;
-    const [left, right] = [edge + 4 * FADE, this.#system.end - 4 * FADE];
-    if (!(x >= left && x <= right)) this.#scrollTo({ id, x: (left + right) / 2 });
-  }
-
-  hover(x, y) {
-    const { state, redraw } = this.#page;
-    const { column, note } = this.#at(x, y);
-    this.#canvas.style.cursor = column || note ? "pointer" : "";
-    // A mouse that is brushed must not take the names away from what is being played.
-    const shown = state.sounding.size === 0 && column;
-    if ((shown ? column.id : this.#chosen?.id) === state.pointed?.id) return;
-    state.pointed = shown ? momentAt(state.history, column.notes) : this.#chosen;
-    redraw("pointed");
-  }
-
-  /** A head that can still be renamed is swapped. Anything else is pointed at, or let go. */
-  click(x, y) {
-    const { state, swapName } = this.#page;
-    const { column, note } = this.#at(x, y);
-    if (note && state.soundOf(note)) swapName(note);
-    else this.#choose(column?.id === this.#chosen?.id ? null : column?.notes);
-  }
-
-  #choose(column) {
-    const { state, redraw } = this.#page;
-    state.pointed = this.#chosen = column ? momentAt(state.history, column) : null;
-    redraw("pointed");
-  }
-
-  #scrollTo(anchor) {
-    this.#scroll.anchor = anchor;
-    this.#page.redraw("scroll");
-  }
-
-  /** The `column` of the history and the `note` at a point of the canvas, if there are any. */
-  #at(offsetX, offsetY) {
-    if (!this.#canvas.picture) return {};
-    const { items, sounding, scale, top } = this.#canvas.picture;
-    const [x, y] = [offsetX / scale, top + offsetY / scale];
-    const distance = (item) => {
-      const right = Math.max(item.right, item.symbol?.width ?? 0);
-      const isOver = x >= item.x + item.left && x <= item.x + item.right;
-      return isOver ? -1 : Math.max(item.x + item.left - x, x - item.x - right, 0);
-    };
-    const [column] = items
-      .filter((item) => item.kind === "column" && x < this.#system.end && distance(item) < NEAR)
-      .sort((one, other) => distance(one) - distance(other));
-    const chord = column ?? sounding;
-    const isHit = (head) =>
-      Math.abs(head.y - y) <= STEP && Math.abs(chord.x + head.x + head.width / 2 - x) < head.width;
-    const id = chord.shape.heads.find(isHit)?.note.id;
-    return { column, note: chord.notes.find((note) => note.id === id) };
   }
 
   #fit() {
@@ -224,7 +134,7 @@ export class Staff {
       "aria-label": `Staff in ${spoken(keyName(key, settings.names))}`,
     });
     setAttributes(byId("looking-back"), hiddenUnless(state.history.notes.length > 0));
-    setAttributes(byId("now"), hiddenUnless(this.#scroll.anchor || this.#chosen));
+    setAttributes(byId("now"), hiddenUnless(!this.#review.isAtNow));
   }
 
   /** What is in view, in words, for a screen reader. */
@@ -241,21 +151,5 @@ export class Staff {
       return wordsOf({ ...notes[0], notes, chord }, settings);
     });
     byId("staff-text").textContent = words.join(". ");
-  }
-}
-
-/** The nearest column before or after an id that is wanted. */
-function nextColumn(notes, id, direction, isWanted) {
-  let index = Math.max(
-    0,
-    notes.findLastIndex((note) => note.id <= id),
-  );
-  while (index >= 0 && index < notes.length) {
-    const [start, end] = [startOfBar(notes, index), endOfBar(notes, index)];
-    const found = columnsOf(notes.slice(start, end))
-      .filter((column) => (column[0].id - id) * direction > 0 && isWanted(column))
-      .at(direction > 0 ? 0 : -1);
-    if (found) return found;
-    index = direction > 0 ? end : start - 1;
   }
 }
