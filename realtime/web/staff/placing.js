@@ -5,6 +5,8 @@ import { ASCII_SIGNS, alterIn, positionOf } from "../pitch.js";
 export const STEP = 5; // From a line to the next space.
 export const STAFF_HEIGHT = 8 * STEP;
 
+export const TWO_LEDGER_LINES = 4; // In steps.
+
 const MIDDLE_C = 28;
 const CROSSING = 6; // Hands that cross by so many steps would meet between the staves.
 
@@ -87,10 +89,12 @@ export class SignsInForce {
  */
 export function placeChord(notes, staves, signs, runOctaves) {
   const parts = partsOf(notes, staves);
+  // Notes that are moved towards the other staff must keep clear of its notes.
+  const room = staves.length > 1 ? TWO_LEDGER_LINES : Infinity;
   return staves.flatMap((staff, index) => {
     const own = parts[index];
     if (own.length === 0) return [];
-    const shared = sharedOctaves(own.map(positionOf), staff, runOctaves?.get(own[0].id));
+    const shared = sharedOctaves(own.map(positionOf), staff, runOctaves?.get(own[0].id), room);
     const heads = own
       .map((note) => {
         const octaves = shared ?? octavesBeyond(positionOf(note), staff);
@@ -116,9 +120,14 @@ export function octavesBeyond(position, { lowest, highest }) {
 }
 
 /** The move that brings all these positions within a staff's reach, or null if none does. */
-function sharedOctaves(positions, staff, ofRun = 0) {
+function sharedOctaves(positions, staff, ofRun, room) {
   const above = octavesBeyond(Math.max(...positions), staff);
   const needed = above > 0 ? above : octavesBeyond(Math.min(...positions), staff);
-  const fits = (octaves) => positions.every((each) => !octavesBeyond(each - 7 * octaves, staff));
+  const isNear = (written, octaves) =>
+    octaves === 0 || (octaves < 0 ? written - staff.topLine : staff.topLine - 8 - written) <= room;
+  const fits = (octaves) =>
+    positions
+      .map((position) => position - 7 * octaves)
+      .every((written) => !octavesBeyond(written, staff) && isNear(written, octaves));
   return [ofRun || needed, needed].find(fits) ?? null;
 }

@@ -1,11 +1,10 @@
 // A run that leaves the staff's reach goes under one octave sign, so that it keeps its shape.
 
 import { positionOf } from "../pitch.js";
-import { octavesBeyond, staffOf } from "./placing.js";
+import { octavesBeyond, staffOf, TWO_LEDGER_LINES } from "./placing.js";
 
 const WIDEST_STEP = 4; // A fifth, so arpeggios are runs too.
 const LONGEST_GAP_MS = 1500;
-const TWO_LEDGER_LINES = 4;
 
 /** For the notes of such runs, by id, the octaves that they sound above where they are written. */
 export function runOctavesOf(notes, staves) {
