@@ -1,13 +1,14 @@
 """A performance or a table as a piano score: the daemon's engine plays it, and writes the bars."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import median
 
 import numpy as np
 
 from realtime.bars.hindsight.passages import Passage, passages_of
 from realtime.engine.engine import Engine
+from realtime.engine.events import Event
 from realtime.files.columns import groups
 from realtime.files.midi import performance_of
 from realtime.files.notes import Notes, Spelled
@@ -53,6 +54,19 @@ def transcribed(spelled: Spelled) -> Iterator[WrittenBar]:
             yield bar._replace(key=key, notes=named, chords=(), bpm=bpm, guessed=not click)
 
 
+def play_through(
+    engine: Engine, messages: Iterable[tuple[float, bytes]], passages: Iterable[Passage]
+) -> Iterator[list[Event]]:
+    """What each message causes in an engine that follows the bars of each passage."""
+    coming = deque(passages)
+    for t, data in messages:
+        events = []
+        if coming and coming[0].start <= t:
+            start, bars = coming.popleft()
+            events = engine.follow(None, start) + engine.follow(bars, start)
+        yield events + engine.stream(data, t)
+
+
 def _steady_bpm(bars: list[WrittenBar], index: int) -> float | None:
     """A bar that is held back is no new tempo."""
     near = bars[max(0, index - _STEADY_BARS) : index + _STEADY_BARS + 1]
@@ -73,17 +87,13 @@ def _play(
         messages, row_at = _messages(notes, rows)
         end_ms = messages[-1][0] if messages else 0.0
     heard = (each for each in messages if not channels or each[1][0] % 16 + 1 in channels)
-    passages = deque([Passage(0.0, click)] if click else passages_of(heard))
+    passages = [Passage(0.0, click)] if click else passages_of(heard)
     engine = Engine(key=key, rules_only=True, notation="rhythm", channels=channels)
     bars: list[WrittenBar] = []
     engine.keep_written(lambda bar, _: bars.append(bar))
     row_of = []
-    for index, (t, data) in enumerate(messages):
-        if passages and passages[0].start <= t:
-            start, tempo_map = passages.popleft()
-            engine.follow(None, start)
-            engine.follow(tempo_map, start)
-        row_of += [row_at[index] for event in engine.stream(data, t) if event["type"] == "note_on"]
+    for index, events in enumerate(play_through(engine, messages, passages)):
+        row_of += [row_at[index] for event in events if event["type"] == "note_on"]
     engine.finish(end_ms)
     return bars, row_of
 
