@@ -12,11 +12,12 @@ from realtime.bars.free.network import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR
 from realtime.bars.hindsight.chords import Chords, chords_of
 from realtime.bars.hindsight.feels import STEPS, Feel, feels
 from realtime.bars.hindsight.search import BEATS_MS, NEVER, Floats, Ints, search
-from realtime.notation.meter import beats_in
+from realtime.notation.meter import COMMON_TIME, beats_in
 from realtime.notation.tempo_map import Section, TempoMap
 
 FEWEST_CHORDS = 8
 SLOW_MS = 200.0
+BROAD_MS = 1700.0  # A longer bar of 2/4 reads better in 4/4, with its values doubled.
 MOST_CHORDS = 3000  # Of a passage, since the search keeps 13 kB for each.
 
 # Tuned on the validation pieces of the fitting tables.
@@ -113,9 +114,11 @@ def _through_beats(times: Floats, steps: Ints, feel: Feel) -> TempoMap | None:
     is_slow = np.minimum(gaps[:-1], gaps[1:]) > SLOW_MS
     is_point = (np.diff(steps, append=-1) != 0) & ((steps % STEPS == 0) | is_slow)
     bars = steps[is_point] / (STEPS * beats_in(feel.meter))
+    is_broad = times[-1] * len(feel.moves) > BROAD_MS * (steps[-1] - steps[0])
+    meter = COMMON_TIME if feel.meter == (2, 4) and is_broad else feel.meter
     points = zip(times[is_point].tolist(), bars.tolist(), strict=True)
     sections = [
-        Section(t, bar, (later - t) / (next_bar - bar), feel.meter)
+        Section(t, bar, (later - t) / (next_bar - bar), meter)
         for (t, bar), (later, next_bar) in pairwise(points)
     ]
     return TempoMap(sections) if sections else None
