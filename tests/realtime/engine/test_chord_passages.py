@@ -10,7 +10,7 @@ from spellers import Pitch
 from spellers.pitch import name_of, pitch_class, place_of
 from tests.support.feed import Session
 
-TESTS = Path(__file__).parent.parent
+TESTS = Path(__file__).parents[2]
 PERFORMANCES = TESTS.parent.parent / "shared/midi/performances"
 LINES = (TESTS / "chords.tsv").read_text(encoding="utf-8").splitlines()
 PASSAGES = list(csv.DictReader((line for line in LINES if line[0] != "#"), delimiter="\t"))
