@@ -20,6 +20,7 @@ from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS
 
 RECENT_BARS = 8
 FULL_BAR = 512  # A bar of this many notes is cut at the next chord, and at twice as many anyhow.
+MOST_UNSENT = 8  # In a flood there is no lull to wait for.
 MOST_RESTS = 4  # A silence of up to so many bars is written as rests.
 MOST_TIED = 64  # A key that is held through so many silent bars is stuck, and its tie ends.
 DOWNBEAT_MS = 70.0  # A last note near the line is judged this late, by whether another follows.
@@ -169,7 +170,10 @@ class Bars:
         """Send the bars that are over and whose names have all settled."""
         waiting, self.scribe.keys = len(self._over), (home, local)
         while self._over and self._over[0].notes[-1].id <= settled_through:
-            if self.scribe.awaits_keys(self._over[0], t):
+            bar = self._over[0]
+            latest = bar.notes[-1].onset + LONGEST_WAIT_MS if bar.source == "free" else math.inf
+            may_wait = len(self._over) <= MOST_UNSENT
+            if self.scribe.awaits_keys(bar, t) or (may_wait and self.scribe.awaits_lull(t, latest)):
                 break
             self._sent.append(self.scribe.finish(self._over.popleft(), t))
             self._send("bar", self._sent[-1])

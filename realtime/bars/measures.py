@@ -39,6 +39,11 @@ class Measures:
         return bool(self._jobs)
 
     @property
+    def latest(self) -> float:
+        """When a measure can wait no longer."""
+        return min([job.latest for job in self._jobs], default=math.inf)
+
+    @property
     def recent(self) -> list[Fields]:
         """The latest message for each of the last few bars."""
         return list(self._recent.values())
@@ -58,7 +63,7 @@ class Measures:
     def work(self, t: float) -> None:
         """Write a little, and all that can wait no longer."""
         self._advance(SLICES)
-        while any(job.latest <= t for job in self._jobs):
+        while self._jobs and self.latest <= t:
             self._advance(None)
 
     def flush(self) -> None:

@@ -5,14 +5,15 @@ The work is done in small steps at deadlines, in the lull that follows a chord i
 
 import math
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from copy import copy
 from typing import Literal
 
 from realtime.bars.bar import PlayedBar
 from realtime.bars.measures import Measures
 from realtime.bars.sheet import Sheet, Trail
-from realtime.notation.note import Fields, Note, key_fields
+from realtime.bars.symbols import HeardChord
+from realtime.notation.note import Fields, key_fields
 from realtime.notation.rhythm.positions import Habits
 from realtime.notation.written import WrittenBar
 from spellers.keys import Key
@@ -24,7 +25,7 @@ LULL_MS = 40.0  # After a key-down: the chord is over, and the next has not come
 PATIENCE_MS = 50.0  # The longest wait for a lull.
 STEP_MS = 1.0  # Between two steps, so that the daemon looks at its ports.
 DRAFT_MS = 440.0  # After its end, a bar's draft is sent whatever else there is to do.
-FINAL_MS = 250.0  # And its final measure so long after its `bar`.
+LATER_MS = 250.0  # Any other measure, so long after it could be begun.
 
 
 class Scribe:
@@ -45,9 +46,10 @@ class Scribe:
         self._final = Trail()
         self._drafted: deque[Sheet] = deque()
         self._blank: deque[Sheet] = deque()
-        self._chords: dict[int, list[Note]] = {}
+        self._chords: dict[int, HeardChord] = {}
         self._finished_through = -1
-        self._due = math.inf
+        self._due = math.inf  # Since when a step has waited for a lull.
+        self._bar_by: float | None = None  # The end of a settled bar's wait for one.
         self._last_onset = self._last_step = self._stopped = -math.inf
 
     @property
@@ -67,11 +69,12 @@ class Scribe:
         """A key went down."""
         self._last_onset = t
 
-    def chord(self, notes: Collection[Note]) -> None:
-        """These notes were named as a chord. What is left as its keys rise is not another."""
-        last = max(note.id for note in notes)
-        if self.is_writing and last > self._finished_through:
-            self._chords.setdefault(last, list(notes))
+    def chord(self, chord: HeardChord) -> None:
+        """A chord was named, or named again. What is left as its keys rise is not another."""
+        last = chord.notes[-1].id
+        is_open = self.is_writing and last > self._finished_through
+        if is_open and self._chords.get(last, chord).notes == chord.notes:
+            self._chords[last] = chord
 
     def take(self, bar: PlayedBar) -> None:
         """A bar is over."""
@@ -88,9 +91,22 @@ class Scribe:
         if not (is_blank and bar.runs_on and bar.timing) or bar.source == "free":
             return False
         held = [*bar.notes, *(note for note, _ in self._trail.ties)]
-        return self._stopped < t < bar.timing.tied_at and any(
-            note.released is None for note in held
-        )
+        if self._stopped < t < bar.timing.tied_at and any(note.released is None for note in held):
+            self._bar_by = None
+            self.plan(t)
+            return True
+        return False
+
+    def awaits_lull(self, t: float, latest: float) -> bool:
+        """Whether a settled bar had better wait, since more keys of a chord may be on their way."""
+        if not self.is_writing or t <= self._stopped:
+            return False
+        if self._bar_by is None:
+            self._bar_by = min(t + PATIENCE_MS, latest)
+        if t >= min(self._bar_by, self._last_onset + LULL_MS):
+            return False
+        self.plan(t)
+        return True
 
     def draft_all(self, t: float) -> bool:
         """Wait for no key or lull. Returns whether the latest bar is tied on."""
@@ -105,12 +121,12 @@ class Scribe:
             self.draft_all(t)
             sheet = Sheet(bar)
             self._write(sheet, self._trail, t)
-            self._announce(sheet, self._trail, False, bar.end + DRAFT_MS)
+            self._announce(sheet, self._trail, False, _first_by(bar, t))
             self.plan(t)
 
     def finish(self, bar: PlayedBar, t: float) -> Fields:
         """Make a bar final. Returns the fields of its `bar`."""
-        self._finished_through = bar.notes[-1].id
+        self._finished_through, self._bar_by = bar.notes[-1].id, None
         if not self.is_writing:
             return bar.engraved(*self.keys, None, [])
         while not (self._drafted or self._blank)[0].bar.notes:
@@ -118,16 +134,18 @@ class Scribe:
         sheet = self._finish(t)
         while self._drafted and not self._drafted[0].bar.notes:
             self._finish(t)
+        self._last_step = t
         self.plan(t)
         return bar.engraved(*self.keys, sheet.written, list(sheet.chords))
 
     def step(self, t: float) -> None:
         """Do one small piece of work."""
         if self._blank and _ripe_at(self._blank[0].bar) <= t:
-            self._draft(t)
+            if not self._blank[0].read(self.habits):
+                self._draft(t)
         elif self.measures.is_busy:
             self.measures.work(t)
-        if not self.measures.is_busy or t >= self._due + PATIENCE_MS:
+        if t >= self._due + PATIENCE_MS or t >= self._last_onset + LULL_MS:
             self._due = math.inf
         self._last_step = t
         self.plan(t)
@@ -155,7 +173,7 @@ class Scribe:
         sheet, before = self._blank.popleft(), self._trail
         self._write(sheet, before, t)
         self._drafted.append(sheet)
-        self._announce(sheet, before, False, sheet.bar.end + DRAFT_MS)
+        self._announce(sheet, before, False, _first_by(sheet.bar, t))
 
     def _finish(self, t: float) -> Sheet:
         is_first = not self._drafted
@@ -164,15 +182,15 @@ class Scribe:
         self._final = sheet.trail
         for note in sheet.bar.notes:
             self._chords.pop(note.id, None)
-        latest = sheet.bar.end + DRAFT_MS if is_first else t + FINAL_MS
+        latest = _first_by(sheet.bar, t) if is_first else t + LATER_MS
         self._announce(sheet, before, True, latest)
         if self.keep and sheet.trail.bar:
             self.keep(sheet.trail.bar, sheet.bar.start)
         return sheet
 
     def _write(self, sheet: Sheet, before: Trail, t: float) -> None:
-        home, local = (Key(key["fifths"], key["mode"]) for key in self.keys)
-        sheet.write(before, self._chords, home, local, t)
+        home = self.keys[0]
+        sheet.write(before, self._chords, Key(home["fifths"], home["mode"]), t)
 
     def _announce(self, sheet: Sheet, before: Trail, final: bool, latest: float) -> None:
         if self._sends_measures and (bar := sheet.trail.bar):
@@ -181,13 +199,23 @@ class Scribe:
 
     def plan(self, t: float) -> None:
         """Set `deadline`, after `hear` or `take`."""
+        lull = self._last_onset + LULL_MS
+        self.deadline = math.inf if self._bar_by is None else min(self._bar_by, lull)
         if not (self._blank or self.measures.is_busy):
-            self.deadline = self._due = math.inf
+            self._due = math.inf
             return
         ripe = t if self.measures.is_busy else max(t, _ripe_at(self._blank[0].bar))
-        self._due = min(self._due, ripe)
-        lull = min(self._last_onset + LULL_MS, self._due + PATIENCE_MS)
-        self.deadline = max(self._last_step + STEP_MS, self._due, lull)
+        self._due = ripe if ripe > t else min(self._due, ripe)
+        lull = min(lull, self._due + PATIENCE_MS, self.measures.latest)
+        if self._blank and self._blank[0].bar.source != "free":
+            lull = min(lull, self._blank[0].bar.end + DRAFT_MS)
+        self.deadline = min(self.deadline, max(self._last_step + STEP_MS, self._due, lull))
+
+
+def _first_by(bar: PlayedBar, t: float) -> float:
+    """When a bar's first measure is due. A free line or a short silence is known too late."""
+    is_in_time = bar.source != "free" and t < bar.end + DRAFT_MS + PATIENCE_MS
+    return bar.end + DRAFT_MS if is_in_time else t + LATER_MS
 
 
 def _ripe_at(bar: PlayedBar) -> float:

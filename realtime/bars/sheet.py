@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from realtime.bars.bar import PlayedBar
+from realtime.bars.symbols import HeardChord, PlacedChord, placed, worth_printing
 from realtime.notation.note import Fields, Note
 from realtime.notation.rhythm import arranging
 from realtime.notation.rhythm.arranging import Tie
@@ -12,12 +13,11 @@ from realtime.notation.rhythm.ornaments import key_up
 from realtime.notation.rhythm.positions import Habits, Reading, read_rhythm
 from realtime.notation.rhythm.timing import QUARTER
 from realtime.notation.written import WrittenBar, WrittenChord, WrittenNote
-from spellers.chords.naming import name_chord
 from spellers.keys import Key
 
 NEW_TEMPO = 0.08  # A measured tempo is printed again when it has moved by this share.
 
-Chords = Mapping[int, Sequence[Note]]  # The notes of each chord, by the id of the last struck.
+Chords = Mapping[int, HeardChord]  # By the id of the last key struck.
 
 
 class Trail(NamedTuple):
@@ -26,7 +26,7 @@ class Trail(NamedTuple):
     bar: WrittenBar | None = None
     ties: Sequence[Tie] = ()
     habits: Habits = Habits()
-    symbol: str | None = None  # The last chord symbol printed.
+    chord: HeardChord | None = None  # The last that was printed.
 
 
 @dataclass(slots=True, eq=False)
@@ -37,17 +37,26 @@ class Sheet:
     written: WrittenBar | None = None
     trail: Trail = field(default_factory=Trail)
     chords: Sequence[Fields] = ()
-    _reading: Reading | None = None
+    reading: Reading | None = None
     _arranged_for: object = None
 
-    def write(self, before: Trail, chords: Chords, home: Key, local: Key, now: float) -> None:
+    def read(self, habits: Habits) -> bool:
+        """Find the positions, and tell whether that was still to do."""
+        if self.reading or self.bar.timing is None:
+            return False
+        self.reading = read_rhythm(self.bar.notes, self.bar.timing, habits)
+        return True
+
+    def write(self, before: Trail, chords: Chords, home: Key, now: float) -> None:
         """Write the bar as it now stands. Positions, and which notes may be tied, stay."""
         bar, timing = self.bar, self.bar.timing
         previous = before.bar if before.bar and before.bar.number == bar.number - 1 else None
         ties = before.ties if previous else ()
         everyone = [*(note for note, _ in ties), *bar.notes]
-        divisions, notes = self._arrange(everyone, ties, before.habits, now)
-        symbols = self._name_chords(notes[len(ties) :], divisions, chords, local)
+        self.read(before.habits)
+        divisions, notes = self._arrange(everyone, ties, now)
+        last = before.chord if previous else None
+        printed = self._place_chords(notes[len(ties) :], divisions, chords, last)
         self.written = WrittenBar(
             bar.number,
             timing.meter if timing else None,
@@ -55,25 +64,23 @@ class Sheet:
             self._steady_bpm(previous),
             home,
             notes,
-            self._lasting(symbols, divisions, before.symbol if previous else None),
+            [WrittenChord(each.position, each.chord.symbol) for each in printed],
             guessed=bool(timing) and bar.source == "free",
-            swung=bool(self._reading and self._reading.swung),
+            swung=bool(self.reading and self.reading.swung),
         )
-        printed = self.written.chords
         self.trail = Trail(
             self._shortened(self.written, is_first=previous is None),
             [(note, its.voice) for note, its in zip(everyone, notes, strict=True) if its.tied],
-            self._reading.habits if self._reading else before.habits,
-            printed[-1].symbol if printed else previous and before.symbol,
+            self.reading.habits if self.reading else before.habits,
+            printed[-1].chord if printed else last,
         )
 
     def _arrange(
-        self, everyone: list[Note], ties: Sequence[Tie], habits: Habits, now: float
+        self, everyone: list[Note], ties: Sequence[Tie], now: float
     ) -> tuple[int | None, Sequence[WrittenNote]]:
         bar, timing = self.bar, self.bar.timing
-        if timing is None:
+        if timing is None or self.reading is None:
             return None, arranging.unmeasured(bar.notes, ties)
-        self._reading = self._reading or read_rhythm(bar.notes, timing, habits)
         inputs = [note.staff for note in everyone], ties
         if self.written and inputs == self._arranged_for:
             pairs = zip(self.written.notes, everyone, strict=True)
@@ -87,46 +94,32 @@ class Sheet:
         else:
             tied_at = timing.tied_at
             may_tie = {n for n in everyone if bar.runs_on and min(key_up(n), now) >= tied_at}
-        return arranging.measured(bar.notes, ties, timing, self._reading, may_tie)
+        return arranging.measured(bar.notes, ties, timing, self.reading, may_tie)
 
-    def _name_chords(
-        self, notes: Sequence[WrittenNote], divisions: int | None, chords: Chords, local: Key
-    ) -> list[WrittenChord]:
-        """Name the chords anew, by their notes' present names. The last at a place wins."""
-        found: dict[int, Fields] = {}
-        for played, note in zip(self.bar.notes, notes, strict=True):
-            members = chords.get(note.id)
-            chord = members and name_chord((member.pitch for member in members), local)
-            if chord and chord.roman:
-                found[note.position] = {
-                    "symbol": chord.symbol,
-                    "roman": chord.roman,
-                    "onset": round(played.onset, 3),
-                    "position": note.position if divisions else None,
-                }
-        symbols: list[WrittenChord] = []
-        self.chords = fields = []
-        for position in sorted(found):
-            if not symbols or symbols[-1].symbol != found[position]["symbol"]:
-                symbols.append(WrittenChord(position, found[position]["symbol"]))
-                fields.append(found[position])
-        return symbols
-
-    def _lasting(
-        self, symbols: list[WrittenChord], divisions: int | None, last: str | None
-    ) -> list[WrittenChord]:
-        """The symbols worth printing: a passing note over a chord makes a name, but no harmony."""
-        timing, printed = self.bar.timing, []
-        for index, chord in enumerate(symbols):
-            is_brief = False
-            if timing and divisions:
-                unit = QUARTER // divisions
-                end = symbols[index + 1].position * unit if symbols[index + 1 :] else timing.ticks
-                is_brief = end - chord.position * unit < timing.cell and chord.position > 0
-            if not is_brief and chord.symbol != last:
-                printed.append(chord)
-                last = chord.symbol
-        return printed
+    def _place_chords(
+        self,
+        notes: Sequence[WrittenNote],
+        divisions: int | None,
+        chords: Chords,
+        last: HeardChord | None,
+    ) -> list[PlacedChord]:
+        """Set `chords`, and return those to print."""
+        bar, shortest, length = self.bar, 0, len(notes) + 1
+        positions = {played: note.position for played, note in zip(bar.notes, notes, strict=True)}
+        changes = list(placed(positions, chords))
+        self.chords = [
+            {
+                "symbol": chord.symbol,
+                "roman": chord.roman,
+                "onset": round(onset, 3),
+                "position": position if divisions else None,
+            }
+            for position, onset, chord in changes
+        ]
+        if bar.timing and divisions:
+            unit = QUARTER // divisions
+            shortest, length = bar.timing.cell // unit, bar.timing.ticks // unit
+        return list(worth_printing(changes, last, shortest, length))
 
     def _steady_bpm(self, previous: WrittenBar | None) -> float | None:
         timing = self.bar.timing

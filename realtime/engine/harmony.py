@@ -32,6 +32,7 @@ class Harmony:
 
     def __init__(self) -> None:
         self.chord = NO_CHORD
+        self.tonality: tuple[Key, str | None] = Key(0), None  # What its numeral counts from.
         self.deadline = math.inf
         self._due = -math.inf
         self._latest = math.inf
@@ -73,7 +74,7 @@ class Harmony:
             return False
         before, self.chord, self._changed = self.chord, NO_CHORD, -math.inf
         if chord and chord.roman:
-            heard_in = self._analysis.key_for(chord, key, scale, fixed)
+            self.tonality = heard_in = self._analysis.key_for(chord, key, scale, fixed)
             if heard_in != (key, scale):
                 chord = name_chord((note.pitch for note in notes), *heard_in)
         if chord:

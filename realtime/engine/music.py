@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 
 from realtime.bars.buffer import Bars
+from realtime.bars.symbols import HeardChord
 from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
 from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
@@ -165,8 +166,10 @@ class Music:
         fixed = speller.home if speller.locked else None
         if self._harmony.review(self._chord_notes(), speller.local, speller.scale, fixed):
             self._feed.add("chord", self._harmony.chord)
-            if self._harmony.chord["roman"]:
-                self._bars.scribe.chord([self._sounding[id] for id in self._harmony.chord["ids"]])
+            if (chord := self._harmony.chord)["roman"]:
+                notes = [self._sounding[id] for id in sorted(chord["ids"])]
+                names = notes, [note.pitch for note in notes], self._harmony.tonality
+                self._bars.scribe.chord(HeardChord(chord["symbol"], chord["roman"], *names))
         self._plan()
 
     def _report_names(self) -> None:

@@ -104,6 +104,12 @@ class Follower:
         assert message["on"] or self._state["click"]["on"]
         self._state["click"] = fields(message)
 
+    def _measure(self, message):
+        recent = {each["number"]: each for each in self._state["measures"]}
+        assert not recent.get(message["number"], {}).get("final")
+        recent[message["number"]] = fields(message)
+        self._state["measures"] = [recent[number] for number in sorted(recent)[-8:]]
+
     def _new_take(self, _):
         assert not self.open
         self._state.update(bars=[], measures=[])

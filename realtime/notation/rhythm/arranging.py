@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from realtime.notation.note import CHORD_MS, Note
-from realtime.notation.rhythm.ornaments import key_up
+from realtime.notation.rhythm.ornaments import key_up, undoubled
 from realtime.notation.rhythm.positions import Reading
 from realtime.notation.rhythm.timing import QUARTER, Timing
 from realtime.notation.rhythm.values import Endings, Ruler
@@ -31,12 +31,13 @@ def measured(
     graces = {len(ties) + grace: len(ties) + main for grace, main in reading.graces.items()}
     mains = [index for index in range(len(spans)) if index not in graces]
     ruler = Ruler(timing, [(everyone[i].onset, spans[i].position) for i in mains[len(ties) :]])
+    key_ups = [min(key_up(note), timing.tied_at) for note in undoubled(everyone)]
     for staff in {note.staff for note in everyone}:
         own = [index for index in mains if everyone[index].staff == staff]
         endings = Endings(timing, sorted({spans[index].position for index in own}), ruler)
         for position, together in groupby(own, lambda index: spans[index].position):
             chord = list(together)
-            ups = [min(key_up(everyone[index]), timing.tied_at) for index in chord]
+            ups = [key_ups[index] for index in chord]
             for index, end in zip(chord, endings.of_chord(position, ups), strict=True):
                 spans[index].end = end
         assign_voices([spans[index] for index in own])

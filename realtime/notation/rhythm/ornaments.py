@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from realtime.notation.note import Note
@@ -12,19 +13,34 @@ SHORTEST_ROLL_MS = 70.0
 ROLL_HELD_MS = 60.0  # All its keys stay down this long after the last is struck.
 GRACE_GAPS_MS = 18.0, 150.0
 LEGATO_MS = 70.0  # Keys that overlap for longer were meant to sound together.
+DOUBLED_MS = 60.0  # No finger repeats a key so soon: it bounced, or two layers send it.
+ONE_GRIP_MS = 100.0  # Keys that go down and come up this close, and are held, were likely a chord.
 NEIGHBOURS = 8  # A note's ornaments are looked for among so many notes.
 
 # Costs, in nats. A note on a plain place of a plain pattern costs about 4.5.
-GRACE = 8.5
-LONE_GRACE = 6.0  # A quick note after a wait, and before a longer one.
+GRACE = 9.5
+LONE_GRACE = 6.5  # A quick note after a wait, and before a longer one.
 LEAP = 1.5
 MEASURABLE = 3.0  # For a grace note that lasts longer than...
 MEASURABLE_QUARTERS = 0.16
 SAME_KEY = 15.0
+ONE_GRIP = -2.5
 
 
 def key_up(note: Note) -> float:
     return math.inf if note.released is None else note.released
+
+
+def undoubled(notes: Sequence[Note]) -> list[Note]:
+    """The notes, but one that is cut off by its double lasts as long as that does."""
+    whole = list(notes)
+    later: dict[int, Note] = {}
+    for index in reversed(range(len(notes))):
+        note, double = notes[index], later.get(notes[index].pitch.midi)
+        if double and double.onset - note.onset < DOUBLED_MS and double.onset >= key_up(note):
+            whole[index] = replace(note, released=double.released)
+        later[note.pitch.midi] = whole[index]
+    return whole
 
 
 def rolls(notes: Sequence[Note]) -> Iterator[range]:
@@ -56,12 +72,15 @@ def joining_cost(before: Note | None, note: Note) -> float:
     if before is None:
         return 0.0
     gap, leap = note.onset - before.onset, abs(note.pitch.midi - before.pitch.midi)
-    if leap == 0:
+    if leap == 0 and gap >= DOUBLED_MS:
         return SAME_KEY
     overlap = min(key_up(before), key_up(note)) - note.onset
     cost = max(0.0, gap - 10) / 12 if leap <= STEP else max(0.0, gap - 25) / 20
     if overlap > max(LEGATO_MS, 2 * gap):
-        return min(cost, 6.0) / 3
+        is_left_together = key_up(before) == key_up(note) or (
+            abs(key_up(before) - key_up(note)) < ONE_GRIP_MS
+        )
+        return min(cost, 6.0) / 3 + ONE_GRIP * (is_left_together and gap < ONE_GRIP_MS)
     return min(cost, 6.0) + (3.0 if overlap < gap / 2 else 0.0)
 
 

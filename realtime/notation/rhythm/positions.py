@@ -17,7 +17,7 @@ from realtime.notation.rhythm.timing import FINEST, PHASES, QUARTER, Timing
 PATTERNS = Path(__file__).with_name("patterns.npz")
 
 # The most that a way of playing can fall behind the best, and so the cost of changing to it.
-CHANGES = (10.0, 4.0, 4.0, 4.0, 7.0)
+CHANGES = (10.0, 4.0, 4.0, 4.0, 7.0, 12.0)
 LAG_LEARNED = 0.25  # The share of a bar's usual lag that is expected of the next.
 MOST_LAG_MS = 60.0
 
@@ -25,7 +25,7 @@ MOST_LAG_MS = 60.0
 class Habits(NamedTuple):
     """What the bars before lead one to expect."""
 
-    feels: tuple[float, ...] = (1.0, 0.0, 1.0, 1.0, 3.0)  # The cost of each way of playing.
+    feels: tuple[float, ...] = (1.0, 0.0, 1.0, 1.0, 3.0, 4.0)  # The cost of each way of playing.
     recent: tuple[float, ...] = (-1.0,) * beam.REMEMBERED
     compound: bool = False
     lag_ms: float = 0.0  # A player, or a cable, may be behind the beat all along.
@@ -55,7 +55,8 @@ def read_rhythm(
     if compound != habits.compound:
         habits = Habits(compound=compound, lag_ms=habits.lag_ms)
     if not notes:
-        return Reading([], {}, set(), habits.feels[beam.SWUNG] == 0, habits)
+        return Reading([], {}, set(), habits.feels.index(0) in beam.SWUNG, habits)
+    notes = ornaments.undoubled(notes)
     cell, patterns = timing.cell, _patterns(compound)
     cell_ms, scale = timing.quarter_ms * cell / QUARTER, cell // PHASES
     cells, lag = timing.whole / cell, habits.lag_ms / cell_ms
@@ -64,9 +65,8 @@ def read_rhythm(
     for roll in rolls:
         # A roll may begin on its beat or end on it.
         first, last = places[roll[0]], places[roll[-1]]
-        places[roll.start : roll.stop] = [min(max(round(first + last) / 2, first), last)] * len(
-            roll
-        )
+        place = min(max(round(first + last) / 2, first), last)
+        places[roll.start : roll.stop] = [place] * len(roll)
     rolled = {index for roll in rolls for index in roll}
     table, mains = _describe(notes, places, rolled, timing.quarter_ms)
 
@@ -93,7 +93,7 @@ def read_rhythm(
     last = beams[-1, best].tolist()
     recent = last[beam.NODE], *last[beam.RECENT : -1]
     habits = Habits(feels, recent, compound, min(max(lag_ms, -MOST_LAG_MS), MOST_LAG_MS))
-    return Reading(positions, graces, rolled, last[beam.FEEL] == beam.SWUNG, habits)
+    return Reading(positions, graces, rolled, last[beam.FEEL] in beam.SWUNG, habits)
 
 
 def _describe(
@@ -116,8 +116,8 @@ def _describe(
 
 def _begin(readings: Floats, habits: Habits, may_swing: bool) -> None:
     """One reading for each way of playing, in order of cost."""
-    readings[:] = beam.NEVER, -1, 0, 0, 0, 0, 0, 0, -1, -1, *habits.recent
-    feels = [pair for pair in enumerate(habits.feels) if may_swing or pair[0] != beam.SWUNG]
+    readings[:] = beam.NEVER, -1, 0, 0, 0, 0, 0, 0, 0, -1, -1, *habits.recent
+    feels = [pair for pair in enumerate(habits.feels) if may_swing or pair[0] not in beam.SWUNG]
     for row, (feel, cost) in enumerate(sorted(feels, key=lambda pair: pair[1])):
         readings[row, beam.FEEL], readings[row, beam.COST] = feel, cost
 

@@ -29,14 +29,16 @@ FEELS = np.array(
     [
         [3.0, 0.0, 1, 0.5],  # A sequencer.
         [13.0, 0.04, 1, 0.5],  # Steady.
-        [16.0, 0.12, 1, 0.5],  # Rubato within the beat.
-        [25.0, 0.03, 0, 0.5],  # Loose, or drifting from the beat.
-        [20.0, 0.04, 0, 0.65],  # Swing.
+        [16.0, 0.1, 1, 0.5],  # Rubato within the beat.
+        [25.0, 0.015, 0, 0.5],  # Loose, or drifting from the beat.
+        [20.0, 0.04, 0, 0.64],  # Swing.
+        [3.0, 0.0, 1, 2 / 3],  # A sequencer's swing.
     ]
 )
-EXACT, SWUNG = 0, 4
-# Of a reading. LAST is the latest position of each staff, and RECENT the latest cells' patterns.
-COST, POSITION, NODE, FEEL, LAG, VARIANCE, PARENT, IS_GRACE, LAST = range(9)
+EXACT, SWUNG = (0, 5), (4, 5)
+# Of a reading. STEP led to its position, LAST is the latest position of each staff, and RECENT
+# the latest cells' patterns.
+COST, POSITION, NODE, FEEL, LAG, VARIANCE, PARENT, IS_GRACE, STEP, LAST = range(10)
 RECENT = LAST + 2
 REMEMBERED = 12
 COLUMNS = RECENT + REMEMBERED
@@ -49,9 +51,10 @@ TRADITION = 2.0  # Printed music counts for so many cells just played...
 FADING = 0.85  # ...each of which counts this much less than the one after.
 EMPTY_CELL = 1.5
 SYNCOPATION = 0.7  # For an offbeat note that no note on the next beat follows.
+EVEN_STEPS = 0.3  # The chance that equal steps go on over a beat, as quarter triplets do.
 SWUNG_TRIPLET = 1.0
-QUICK_MS, QUICKER_MS = 90.0, 30.0  # One hand's notes are seldom closer than the first.
-HANDS_APART = 1.4  # Two hands are less together than the fingers of one.
+QUICK_MS, QUICKER_MS = 100.0, 30.0  # One hand's notes are seldom closer than the first.
+HANDS_APART = 1.6  # Two hands are less together than the fingers of one.
 
 
 @kernel
@@ -100,7 +103,10 @@ def search(
                         if new[COST] < min(beam[BEAM - 1, COST], beam[0, COST] + MARGIN):
                             chance = _heard(new, child, patterns[child, AFTER])
                             chance += TRADITION * patterns[child, CHANCE]
-                            new[COST] -= math.log(chance / (heard + TRADITION))
+                            chance /= heard + TRADITION
+                            if is_later and to % PHASES and to - position == old[STEP]:
+                                chance += EVEN_STEPS * (1 - chance)
+                            new[COST] -= math.log(chance)
                             new[NODE] = child
                             _offer(new, beam)
                     child = int(patterns[child, AFTER])
@@ -154,20 +160,21 @@ def _timing(
         lag, variance = kept * lag, kept * kept * variance + added
         if position > 0 and position % PHASES and to > position - position % PHASES + PHASES:
             cost += SYNCOPATION
-        if feel == SWUNG and to % PHASES and 2 * to % PHASES:
+        if feel in SWUNG and to % PHASES and 2 * to % PHASES:
             cost += SWUNG_TRIPLET
+    meant = to // PHASES + FEELS[feel, OFFBEAT] if 2 * (to % PHASES) == PHASES else to / PHASES
+    late = (note[PLACE] - meant) * cell_ms - lag
     if to == old[last]:
         cost += note[JOINING]
-    elif feel != EXACT:
+    elif feel not in EXACT:
         noise *= HANDS_APART if to == position else 1.0
         if old[last] >= 0:
             cost += (max(0.0, QUICK_MS - (to - old[last]) * cell_ms / PHASES) / QUICKER_MS) ** 2
-    meant = to // PHASES + FEELS[feel, OFFBEAT] if 2 * (to % PHASES) == PHASES else to / PHASES
-    late, total = (note[PLACE] - meant) * cell_ms - lag, variance + noise * noise
+    total = variance + noise * noise
     surprise = late * late / total
     gain = variance / (variance + noise * noise * (TAIL + surprise) / (TAIL + 1))
     new[POSITION], new[LAG], new[VARIANCE] = to, lag + gain * late, (1 - gain) * variance
-    new[last] = to
+    new[last], new[STEP] = to, to - position if to > position >= 0 else old[STEP]
     return cost + math.log(total) / 2 + (TAIL + 1) / 2 * math.log(1 + surprise / TAIL)
 
 

@@ -4,14 +4,18 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median
 
+from realtime.notation.meter import is_compound
 from realtime.notation.rhythm.timing import QUARTER, Timing
 
 LEGATO_MS = 90.0  # A key may stay down this long into the next note...
-LEGATO_SHARE = 0.65  # ...or for this share of it, and not be written on through it.
+LEGATO_SHARE = 0.68  # ...or for this share of it, and not be written on through it.
+OFFBEAT_LEGATO_SHARE = 0.85  # More, where that would make a syncopation.
 DETACHED = 0.62  # A key that is held for this share of the way to the next note lasts to it.
+EARLY, LATE = 0.25, 0.2  # The shares of its length by which a key may miss a plain end.
 OVERHANG = 0.3  # The share of a cell by which a key may outlast the beat before a rest.
-TOGETHER_MS, TOGETHER_SHARE = 130.0, 0.35  # Keys of a chord that rise so close end as one.
+TOGETHER_MS, TOGETHER_SHARE = 100.0, 0.3  # Keys of a chord that rise so close end as one.
 
 
 class Ruler:
@@ -41,6 +45,7 @@ class Endings:
     def __init__(self, timing: Timing, onsets: Sequence[int], ruler: Ruler) -> None:
         self._stops = [*onsets, timing.ticks]
         self._cell, self._beat, self._ruler = timing.cell, timing.beat, ruler
+        self._part = timing.cell // (3 if is_compound(timing.meter) else 2)
 
     def of_chord(self, position: int, key_ups: Sequence[float]) -> list[int]:
         """The end of each note of a chord."""
@@ -54,9 +59,7 @@ class Endings:
             groups[-1].append(later)
         ends = [0] * len(ups)
         for group in groups:
-            end = self._end(
-                position, (ups[group[len(group) // 2]] + ups[group[~(len(group) // 2)]]) / 2
-            )
+            end = self._end(position, median(ups[index] for index in group))
             for index in group:
                 ends[index] = end
         # A rest for only some notes of a chord would cost a voice, and say nothing.
@@ -70,13 +73,26 @@ class Endings:
         since = position
         if after > first:
             since, legato = stops[after - 1], LEGATO_MS / self._ruler.ms_per_tick
-            if up - since < max(legato, LEGATO_SHARE * min(stops[after] - since, self._beat)):
-                return since
-        if up - position >= DETACHED * (stops[after] - position) and stops[after] - up <= max(
-            self._beat, (stops[after] - position) / 4
-        ):
+            is_offbeat = math.gcd(position, self._cell) < math.gcd(since, self._cell)
+            share = OFFBEAT_LEGATO_SHARE if is_offbeat else LEGATO_SHARE
+            plain = self._plain_end(position, up)
+            if up - since < max(legato, share * min(stops[after] - since, self._beat)):
+                return since if since == stops[first] else plain or since
+            if plain:
+                return plain
+        span = stops[after] - position
+        if up - position >= DETACHED * span and stops[after] - up <= max(self._beat, span / 4):
             return stops[after]
         return min(stops[after], self._before_rest(position, since, up))
+
+    def _plain_end(self, position: int, up: float) -> int | None:
+        """An onset on a cell or a part of one, near which a long note's key came up."""
+        for step in self._cell, self._part:
+            end = step * round(up / step)
+            length = min(end - position, 2 * self._cell)
+            if -EARLY * length < up - end < LATE * length and end in self._stops:
+                return end
+        return None
 
     def _before_rest(self, position: int, since: int, up: float) -> int:
         """A note lasts out its cell, so that staccato is no rest. A quick offbeat need not."""
