@@ -219,7 +219,8 @@ class Bars:
                 self._index = grid.bar_at(t)
                 if self._open.timing is None:  # An upbeat that was played during the count.
                     timing = beats.timing_on(grid, self._index, self._open.notes)
-                    self._open.timing = timing if timing.shares[0] > -0.05 else None
+                    fits = timing.meter == self._open.meter and timing.shares[0] > -0.05
+                    self._open.timing = timing if fits else None
             else:
                 self._break_off(t)
             self._grid = grid
@@ -333,6 +334,7 @@ class Bars:
         """Start a bar at a note that follows a silence or a full bar."""
         full, start = self._open, max(note.onset, self._last_end)
         source, meter = (full.source, full.meter) if full else ("free", None)
+        meter = meter or self._keeper.counted_meter(start)
         start = max(start, full.start) if full else start
         bar = PlayedBar(self._number + 1, start, source, meter, [note])
         if self._grid and self._index is not None:

@@ -66,7 +66,7 @@ class Sheet:
             notes,
             [WrittenChord(each.position, each.chord.symbol) for each in printed],
             guessed=bool(timing) and bar.source == "free",
-            swung=bool(self.reading and self.reading.swung),
+            swung=bool(self.reading and self.reading.habits.swung),
         )
         self.trail = Trail(
             self._shortened(self.written, is_first=previous is None),

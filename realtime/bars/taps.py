@@ -25,6 +25,11 @@ class Taps:
         self._count = 0
         self._pulse: Pulse | None = None
 
+    def counted_meter(self, t: float) -> Meter | None:
+        """The meter of a count that is half done, in which an upbeat may be played."""
+        is_half_done = self._beats <= 2 * self._count < 2 * max(2, self._beats)
+        return self._meter if is_half_done and t - self._times[-1] <= SLOWEST_BEAT_MS else None
+
     def tap(self, t: float) -> None:
         """Take a beat. A grid that is running goes on until a new count is complete."""
         if self._times and t - self._times[-1] < FASTEST_BEAT_MS:

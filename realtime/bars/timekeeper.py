@@ -45,6 +45,10 @@ class Timekeeper:
         """Whether the next note will start a fixed tempo's first bar."""
         return self.grid is None and self.tempo is not None
 
+    def counted_meter(self, t: float) -> Meter | None:
+        """The meter that is being counted in."""
+        return self._taps.counted_meter(t)
+
     def onset(self, midi: int, t: float) -> None:
         """A note or chord was struck."""
         if self.grid is None:

@@ -14,6 +14,7 @@ ROLL_HELD_MS = 60.0  # All its keys stay down this long after the last is struck
 GRACE_GAPS_MS = 18.0, 150.0
 LEGATO_MS = 70.0  # Keys that overlap for longer were meant to sound together.
 DOUBLED_MS = 60.0  # No finger repeats a key so soon: it bounced, or two layers send it.
+BRUSHED_MS = 15.0  # A key that is up again so soon says nothing of its chord.
 ONE_GRIP_MS = 100.0  # Keys that go down and come up this close, and are held, were likely a chord.
 NEIGHBOURS = 8  # A note's ornaments are looked for among so many notes.
 
@@ -74,6 +75,8 @@ def joining_cost(before: Note | None, note: Note) -> float:
     gap, leap = note.onset - before.onset, abs(note.pitch.midi - before.pitch.midi)
     if leap == 0 and gap >= DOUBLED_MS:
         return SAME_KEY
+    if min(key_up(before) - before.onset, key_up(note) - note.onset) < BRUSHED_MS:
+        return 0.0
     overlap = min(key_up(before), key_up(note)) - note.onset
     cost = max(0.0, gap - 10) / 12 if leap <= STEP else max(0.0, gap - 25) / 20
     if overlap > max(LEGATO_MS, 2 * gap):

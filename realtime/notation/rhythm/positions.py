@@ -9,7 +9,7 @@ import numpy as np
 
 from realtime.notation.meter import is_compound
 from realtime.notation.note import Note
-from realtime.notation.rhythm import ornaments
+from realtime.notation.rhythm import ornaments, swing
 from realtime.notation.rhythm import search as beam
 from realtime.notation.rhythm.search import Floats
 from realtime.notation.rhythm.timing import FINEST, PHASES, QUARTER, Timing
@@ -17,7 +17,7 @@ from realtime.notation.rhythm.timing import FINEST, PHASES, QUARTER, Timing
 PATTERNS = Path(__file__).with_name("patterns.npz")
 
 # The most that a way of playing can fall behind the best, and so the cost of changing to it.
-CHANGES = (10.0, 4.0, 4.0, 4.0, 7.0, 12.0)
+CHANGES = (10.0, 4.0, 4.0, 4.0, 7.0)
 LAG_LEARNED = 0.25  # The share of a bar's usual lag that is expected of the next.
 MOST_LAG_MS = 60.0
 
@@ -25,10 +25,11 @@ MOST_LAG_MS = 60.0
 class Habits(NamedTuple):
     """What the bars before lead one to expect."""
 
-    feels: tuple[float, ...] = (1.0, 0.0, 1.0, 1.0, 3.0, 4.0)  # The cost of each way of playing.
+    feels: tuple[float, ...] = (1.0, 0.0, 1.0, 1.0, 3.0)  # The cost of each way of playing.
     recent: tuple[float, ...] = (-1.0,) * beam.REMEMBERED
     compound: bool = False
     lag_ms: float = 0.0  # A player, or a cable, may be behind the beat all along.
+    swung: bool = False
 
 
 class Reading(NamedTuple):
@@ -37,7 +38,6 @@ class Reading(NamedTuple):
     positions: list[int]
     graces: dict[int, int]  # The note that each belongs to.
     rolled: set[int]
-    swung: bool
     habits: Habits
 
 
@@ -55,7 +55,7 @@ def read_rhythm(
     if compound != habits.compound:
         habits = Habits(compound=compound, lag_ms=habits.lag_ms)
     if not notes:
-        return Reading([], {}, set(), habits.feels.index(0) in beam.SWUNG, habits)
+        return Reading([], {}, set(), habits)
     notes = ornaments.undoubled(notes)
     cell, patterns = timing.cell, _patterns(compound)
     cell_ms, scale = timing.quarter_ms * cell / QUARTER, cell // PHASES
@@ -92,8 +92,11 @@ def read_rhythm(
     lag_ms = habits.lag_ms + (LAG_LEARNED * lags[len(lags) // 2] if lags else 0.0)
     last = beams[-1, best].tolist()
     recent = last[beam.NODE], *last[beam.RECENT : -1]
-    habits = Habits(feels, recent, compound, min(max(lag_ms, -MOST_LAG_MS), MOST_LAG_MS))
-    return Reading(positions, graces, rolled, last[beam.FEEL] in beam.SWUNG, habits)
+    lag_ms = min(max(lag_ms, -MOST_LAG_MS), MOST_LAG_MS)
+    swung = last[beam.FEEL] == beam.SWUNG if swing.has_eighths(positions) else habits.swung
+    if cell == QUARTER and (straight := swing.straightened(positions, habits.swung)):
+        positions, swung = straight, True
+    return Reading(positions, graces, rolled, Habits(feels, recent, compound, lag_ms, swung))
 
 
 def _describe(
@@ -117,7 +120,7 @@ def _describe(
 def _begin(readings: Floats, habits: Habits, may_swing: bool) -> None:
     """One reading for each way of playing, in order of cost."""
     readings[:] = beam.NEVER, -1, 0, 0, 0, 0, 0, 0, 0, -1, -1, *habits.recent
-    feels = [pair for pair in enumerate(habits.feels) if may_swing or pair[0] not in beam.SWUNG]
+    feels = [pair for pair in enumerate(habits.feels) if may_swing or pair[0] != beam.SWUNG]
     for row, (feel, cost) in enumerate(sorted(feels, key=lambda pair: pair[1])):
         readings[row, beam.FEEL], readings[row, beam.COST] = feel, cost
 

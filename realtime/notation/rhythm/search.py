@@ -31,11 +31,10 @@ FEELS = np.array(
         [13.0, 0.04, 1, 0.5],  # Steady.
         [16.0, 0.1, 1, 0.5],  # Rubato within the beat.
         [25.0, 0.015, 0, 0.5],  # Loose, or drifting from the beat.
-        [20.0, 0.04, 0, 0.64],  # Swing.
-        [3.0, 0.0, 1, 2 / 3],  # A sequencer's swing.
+        [22.0, 0.015, 0, 0.63],  # Swing.
     ]
 )
-EXACT, SWUNG = (0, 5), (4, 5)
+EXACT, SWUNG = 0, 4
 # Of a reading. STEP led to its position, LAST is the latest position of each staff, and RECENT
 # the latest cells' patterns.
 COST, POSITION, NODE, FEEL, LAG, VARIANCE, PARENT, IS_GRACE, STEP, LAST = range(10)
@@ -51,7 +50,7 @@ TRADITION = 2.0  # Printed music counts for so many cells just played...
 FADING = 0.85  # ...each of which counts this much less than the one after.
 EMPTY_CELL = 1.5
 SYNCOPATION = 0.7  # For an offbeat note that no note on the next beat follows.
-EVEN_STEPS = 0.3  # The chance that equal steps go on over a beat, as quarter triplets do.
+EVEN_STEPS = 0.5  # The chance that equal steps go on over a beat, as quarter triplets do.
 SWUNG_TRIPLET = 1.0
 QUICK_MS, QUICKER_MS = 100.0, 30.0  # One hand's notes are seldom closer than the first.
 HANDS_APART = 1.6  # Two hands are less together than the fingers of one.
@@ -124,7 +123,11 @@ def stopping(reading: Floats, patterns: Floats) -> float:
     if node == 0:
         return 0.0
     chance = _heard(reading, node, node + 1) + TRADITION * patterns[node, STOP]
-    return -math.log(chance / (_heard(reading, node, patterns[node, AFTER]) + TRADITION))
+    chance /= _heard(reading, node, patterns[node, AFTER]) + TRADITION
+    step, phase = reading[STEP], reading[POSITION] % PHASES
+    if phase < step < PHASES <= phase + step:  # Steps that came over a beat may go on.
+        chance += EVEN_STEPS * (1 - chance)
+    return -math.log(chance)
 
 
 @jitable
@@ -160,13 +163,13 @@ def _timing(
         lag, variance = kept * lag, kept * kept * variance + added
         if position > 0 and position % PHASES and to > position - position % PHASES + PHASES:
             cost += SYNCOPATION
-        if feel in SWUNG and to % PHASES and 2 * to % PHASES:
+        if feel == SWUNG and to % PHASES and 2 * to % PHASES:
             cost += SWUNG_TRIPLET
     meant = to // PHASES + FEELS[feel, OFFBEAT] if 2 * (to % PHASES) == PHASES else to / PHASES
     late = (note[PLACE] - meant) * cell_ms - lag
     if to == old[last]:
         cost += note[JOINING]
-    elif feel not in EXACT:
+    elif feel != EXACT:
         noise *= HANDS_APART if to == position else 1.0
         if old[last] >= 0:
             cost += (max(0.0, QUICK_MS - (to - old[last]) * cell_ms / PHASES) / QUICKER_MS) ** 2

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import pytest
 
+from realtime.notation.note import StaffedStrike
 from realtime.notation.tempo_map import Section, TempoMap
-from tests.support.band import note, perform
+from tests.support.band import note, perform, taps
 from tests.support.feed import Session
 from tests.support.score import check
 
@@ -29,7 +30,7 @@ def line(*values, touch=0.9, start=0, keys=TUNE):
 
 
 def play(notes, seed=None, meter=(4, 4), more=(), **settings):
-    """The grid is a file's, so that the first note need not be its downbeat."""
+    """As from a file, which gives the staves, and a grid that need not begin with a note."""
     rng, events = random.Random(seed), list(more)
     for start, key, length in notes:
         early, short = (0, 0) if seed is None else (rng.gauss(0, 10), rng.gauss(0, 10))
@@ -37,7 +38,11 @@ def play(notes, seed=None, meter=(4, 4), more=(), **settings):
     session = Session(rules_only=True, **settings)
     bar_ms = 4 * QUARTER_MS * meter[0] / meter[1]
     session.call("follow", TempoMap([Section(START_MS, 0, bar_ms, meter)]))
-    perform(events, session, finish=False).wait(10_000)
+    for session.now, data in sorted(events, key=lambda event: event[0]):
+        strike = StaffedStrike(data)
+        strike.staff = 1 if data[1] >= 60 else 2
+        session.call("stream", strike)
+    session.wait(10_000)
     return session
 
 
@@ -73,6 +78,7 @@ def written(session, *names):
         ([*[2 / 3] * 3, 2], "3[4 4 4] 2"),
         ([1, *[1 / 5] * 5, 2], "4 5[16 16 16 16 16] 2"),
         ([1, -1, 1, -1], "4 r4 4 r4"),
+        ([1 / 4, 3 / 4, 1, 2], "16 8. 4 2"),
         ([1 / 2, 1, 1 / 2, 2], "8 4 8 2"),
     ],
 )
@@ -135,6 +141,12 @@ def test_an_upbeat_is_a_short_measure_and_counts_from_a_whole_bar(seed):
     assert rhythm(session) == "8 8 | 2 4"
     assert measures(session)[0].root.find(".//measure").get("implicit") == "yes"
     assert written(session, "position")[:3] == [(2,), (2.5,), (0,)]
+
+
+def test_an_upbeat_may_be_played_during_the_count():
+    session = perform([*taps([0, 500, 1000, 1500]), *note(1490, 72, 450), *note(2000, 77, 1900)])
+    assert session.all("bar", "meter") == [[4, 4], [4, 4]]
+    assert written(session, "position", "value") == [(3, 1), (0, 4)]
 
 
 @any_player
