@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from realtime.bars.bar import PlayedBar
 from realtime.bars.grid import Grid
-from realtime.notation.note import Note
+from realtime.notation.note import CHORD_MS, Note
 from realtime.notation.rhythm.positions import Habits, read_rhythm
 from realtime.notation.rhythm.timing import Timing
 
 # A bar whose last key-down is this close to the line may have caught the next one's downbeat.
 NEAR_QUARTERS, NEAR_MS = 0.2, 140.0
 TAIL = 24  # So many of its last notes are read to find out.
-RUN = 3
+RUN = 3  # So many short notes lead to the downbeat, and are not its chord.
 
 
 def timing_on(grid: Grid, index: int, notes: list[Note]) -> Timing:
@@ -61,7 +61,9 @@ def early_notes(bar: PlayedBar, line: float, following: Note | None, habits: Hab
     positions, early = read_rhythm(notes, timing, habits, overrun=True).positions, 0
     while early < count - 1 and positions[count - 1 - early] >= timing.ticks:
         early += 1
-    is_run = early >= RUN and all(note.released is not None for note in bar.notes[-early:])
+    if early == 0 or any(note.released is None for note in bar.notes[-early:]):
+        return early
+    is_run = early >= RUN or bar.notes[-early].onset - bar.notes[-early - 1].onset <= CHORD_MS
     return 0 if is_run else early
 
 

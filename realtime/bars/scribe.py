@@ -198,18 +198,22 @@ class Scribe:
             self.measures.add(bar, before.bar if follows else None, final, latest)
 
     def plan(self, t: float) -> None:
-        """Set `deadline`, after `hear` or `take`."""
+        """Set `deadline`, after `hear` or `take`. New work is never due at once."""
         lull = self._last_onset + LULL_MS
-        self.deadline = math.inf if self._bar_by is None else min(self._bar_by, lull)
-        if not (self._blank or self.measures.is_busy):
+        deadline = math.inf if self._bar_by is None else min(self._bar_by, lull)
+        if self._blank or self.measures.is_busy:
+            deadline = min(deadline, self._next_step(t, lull))
+        else:
             self._due = math.inf
-            return
+        self.deadline = deadline if deadline > t else min(self.deadline, t + STEP_MS)
+
+    def _next_step(self, t: float, lull: float) -> float:
         ripe = t if self.measures.is_busy else max(t, _ripe_at(self._blank[0].bar))
-        self._due = ripe if ripe > t else min(self._due, ripe)
+        self._due = ripe if ripe > t else min(self._due, t)
         lull = min(lull, self._due + PATIENCE_MS, self.measures.latest)
         if self._blank and self._blank[0].bar.source != "free":
             lull = min(lull, self._blank[0].bar.end + DRAFT_MS)
-        self.deadline = min(self.deadline, max(self._last_step + STEP_MS, self._due, lull))
+        return max(self._last_step + STEP_MS, self._due, lull)
 
 
 def _first_by(bar: PlayedBar, t: float) -> float:

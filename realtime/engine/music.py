@@ -46,7 +46,8 @@ class Music:
         note_id, staff = self._next_id, self.given_staff or guess
         self._feed.add_note_on(note_id, pitch, velocity, channel, port, staff)
         self._next_id += 1
-        note = Note(note_id, pitch, velocity, channel, port, self.now, staff=staff)
+        note = Note(note_id, pitch, velocity, channel, port, self.now)
+        note.staff = note.first_staff = staff
         if self.given_staff is None:
             self._staves.doubt(note)
         self._sounding[note_id] = self._unsettled[note_id] = note
@@ -216,7 +217,7 @@ def _note_fields(note: Note) -> Fields:
         "velocity": note.velocity,
         "channel": note.channel,
         "port": note.port,
-        "staff": note.staff,
+        "staff": note.first_staff,
         "onset": round(note.onset, 3),
         "duration": note.duration,
         "sustained": note.sustained and note.end is None,

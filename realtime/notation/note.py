@@ -49,6 +49,7 @@ class Note:
     sustained: bool = False
     released: float | None = None  # The key-up.
     staff: int = UPPER  # Final once its name has settled.
+    first_staff: int = UPPER  # That of its `note_on`, which is all that clients know until `bar`.
 
     @property
     def duration(self) -> float | None:
