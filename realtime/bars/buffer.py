@@ -20,6 +20,7 @@ from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS
 
 RECENT_BARS = 8
 FULL_BAR = 512  # A bar of this many notes is cut at the next chord, and at twice as many anyhow.
+MOST_UNSENT = 8  # In a flood there is no lull to wait for.
 MOST_RESTS = 4  # A silence of up to so many bars is written as rests.
 MOST_TIED = 64  # A key that is held through so many silent bars is stuck, and its tie ends.
 DOWNBEAT_MS = 70.0  # A last note near the line is judged this late, by whether another follows.
@@ -169,7 +170,10 @@ class Bars:
         """Send the bars that are over and whose names have all settled."""
         waiting, self.scribe.keys = len(self._over), (home, local)
         while self._over and self._over[0].notes[-1].id <= settled_through:
-            if self.scribe.awaits_keys(self._over[0], t):
+            bar = self._over[0]
+            latest = bar.notes[-1].onset + LONGEST_WAIT_MS if bar.source == "free" else math.inf
+            may_wait = len(self._over) <= MOST_UNSENT
+            if self.scribe.awaits_keys(bar, t) or (may_wait and self.scribe.awaits_lull(t, latest)):
                 break
             self._sent.append(self.scribe.finish(self._over.popleft(), t))
             self._send("bar", self._sent[-1])
@@ -215,7 +219,8 @@ class Bars:
                 self._index = grid.bar_at(t)
                 if self._open.timing is None:  # An upbeat that was played during the count.
                     timing = beats.timing_on(grid, self._index, self._open.notes)
-                    self._open.timing = timing if timing.shares[0] > -0.05 else None
+                    fits = timing.meter == self._open.meter and timing.shares[0] > -0.05
+                    self._open.timing = timing if fits else None
             else:
                 self._break_off(t)
             self._grid = grid
@@ -329,6 +334,7 @@ class Bars:
         """Start a bar at a note that follows a silence or a full bar."""
         full, start = self._open, max(note.onset, self._last_end)
         source, meter = (full.source, full.meter) if full else ("free", None)
+        meter = meter or self._keeper.counted_meter(start)
         start = max(start, full.start) if full else start
         bar = PlayedBar(self._number + 1, start, source, meter, [note])
         if self._grid and self._index is not None:

@@ -78,7 +78,7 @@ def search(
                         cost = before + move + errors[length] + accents[chord, to]
                         if cost < costs[to, speed]:
                             costs[to, speed], lengths[chord, to, speed] = cost, length
-    place, speed = divmod(costs.argmin(), speeds)
+    place, speed = divmod(int(costs.argmin()), speeds)
     for chord in range(count - 1, 0, -1):
         steps[chord], taken[chord] = lengths[chord, place, speed], speed
         place = (place - steps[chord]) % places
