@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 
 from realtime.bars.buffer import Bars
+from realtime.bars.symbols import HeardChord
 from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
 from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
@@ -45,7 +46,8 @@ class Music:
         note_id, staff = self._next_id, self.given_staff or guess
         self._feed.add_note_on(note_id, pitch, velocity, channel, port, staff)
         self._next_id += 1
-        note = Note(note_id, pitch, velocity, channel, port, self.now, staff=staff)
+        note = Note(note_id, pitch, velocity, channel, port, self.now)
+        note.staff = note.first_staff = staff
         if self.given_staff is None:
             self._staves.doubt(note)
         self._sounding[note_id] = self._unsettled[note_id] = note
@@ -165,8 +167,10 @@ class Music:
         fixed = speller.home if speller.locked else None
         if self._harmony.review(self._chord_notes(), speller.local, speller.scale, fixed):
             self._feed.add("chord", self._harmony.chord)
-            if self._harmony.chord["roman"]:
-                self._bars.scribe.chord([self._sounding[id] for id in self._harmony.chord["ids"]])
+            if (chord := self._harmony.chord)["roman"]:
+                notes = [self._sounding[id] for id in sorted(chord["ids"])]
+                names = notes, [note.pitch for note in notes], self._harmony.tonality
+                self._bars.scribe.chord(HeardChord(chord["symbol"], chord["roman"], *names))
         self._plan()
 
     def _report_names(self) -> None:
@@ -213,7 +217,7 @@ def _note_fields(note: Note) -> Fields:
         "velocity": note.velocity,
         "channel": note.channel,
         "port": note.port,
-        "staff": note.staff,
+        "staff": note.first_staff,
         "onset": round(note.onset, 3),
         "duration": note.duration,
         "sustained": note.sustained and note.end is None,
