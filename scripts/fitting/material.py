@@ -11,7 +11,7 @@ from corpus import UNKNOWN, LabelledPiece, read_pieces
 from fitting.centres import centres_of
 from fitting.exercises.session import session
 from spellers.keys import NO_KEY, SIGNATURE_COUNT, key_number, sane_signature
-from spellers.live.layout import record
+from spellers.network import record
 
 EXERCISES = "exercises"
 _OPENING_NOTES = 120

@@ -19,11 +19,11 @@ from spellers.live.layout import (
     VERDICT,
     size_of,
 )
+from spellers.network import write_weights
 from spellers.pitch import FLATTEST, SHARPEST, TWIN
 
 DROPOUT = 0.15
 _CERTAIN = 30.0  # As a logit.
-_LARGEST_BYTE = 127
 
 
 class Answers(NamedTuple):
@@ -126,17 +126,11 @@ class Model(nn.Module):  # type: ignore[misc]
                 layer.bias[:] = torch.from_numpy(arrays[f"{name}.bias"])
 
     def save(self, path: Path) -> None:
-        """Write the weights as bytes, with a unit for each output."""
-        arrays = {name: getattr(self, name).detach().numpy() for name in TABLES}
-        for name, layer in self.layer.items():
-            weights = layer.weight.detach().numpy().T
-            unit = np.abs(weights).max(axis=0) / _LARGEST_BYTE
-            arrays[f"{name}.weights"] = np.round(weights / unit).astype(np.int8)
-            arrays[f"{name}.unit"], arrays[f"{name}.bias"] = unit, layer.bias.detach().numpy()
-        partial = path.with_name(path.name + ".part")
-        with partial.open("wb") as file:
-            np.savez_compressed(file, **arrays)
-        partial.replace(path)
+        layers = {
+            name: (layer.weight.detach().numpy().T, layer.bias.detach().numpy())
+            for name, layer in self.layer.items()
+        }
+        write_weights(path, layers, {name: getattr(self, name).detach().numpy() for name in TABLES})
 
 
 def flat_names(signatures: Tensor, fifths: Tensor) -> Tensor:

@@ -54,6 +54,8 @@ def favour(state: State, size: int, sound: int, row: int, bass: int, swapped: bo
             strong = 0.0
     elif not swapped and _has_leading_tone(state.fixed_key, sound, bass):
         strong = 0.0
+    if not swapped and _double_signs(sound, row, bass) > 1:  # Only a context makes that plain.
+        strong = 0.0
     worth = _SLIGHT + strong
     return worth - _oddness(sound, row, bass) if is_alone else worth
 
@@ -64,10 +66,16 @@ def _oddness(sound: int, row: int, bass: int) -> float:
     oddness = _SECOND_CHOICE * ROWS[row, SECOND_CHOICE]
     if not _FLATTEST_ROOT <= root <= _SHARPEST_ROOT:
         oddness += _ODD_ROOT
+    return float(oddness + _DOUBLE_SIGN * _double_signs(sound, row, bass))
+
+
+@jitable
+def _double_signs(sound: int, row: int, bass: int) -> int:
+    count = 0
     for semitones in range(12):
         if sound >> semitones & 1 and abs(alteration(bass + ROWS[row, semitones])) > 1:
-            oddness += _DOUBLE_SIGN
-    return float(oddness)
+            count += 1
+    return count
 
 
 @jitable

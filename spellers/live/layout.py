@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spellers.keys import KEY_COUNT, SIGNATURE_COUNT
+from spellers.network import record, scratch_fields
 from spellers.pitch import FLATTEST, SHARPEST
 from spellers.scales import SCALE_COUNT
 
@@ -26,10 +27,6 @@ AGES = (8, 24, 72)  # Notes since a piece or an exercise began: the bounds of fo
 AGE_COUNT = len(AGES) + 1
 NAME_COUNT = SHARPEST - FLATTEST + 1
 FLATTEST_DEGREE = -10  # Around C major, a note has one name from Ebb to G and one from D to F##.
-
-
-def record(**fields: Any) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
 
 
 def _vector(**shapes: int | tuple[int, ...]) -> np.dtype[np.void]:
@@ -108,7 +105,6 @@ LAYERS = {
 }
 # Fitted logits that no layer computes: of each name, and of each centre's sharp side.
 TABLES = {"commonness": NAME_COUNT, "usual_sides": 12}
-_WIDEST = max(max(sizes) for sizes in LAYERS.values())
 
 SCRATCH = record(
     heard=HEARD,
@@ -116,8 +112,5 @@ SCRATCH = record(
     setting=SETTING,
     verdict=VERDICT,
     sides=("f4", 12),
-    inputs=("f4", _WIDEST),
-    outputs=("f4", _WIDEST),
-    rows=("u2", _WIDEST),
-    values=("f4", _WIDEST),
+    **scratch_fields(LAYERS),
 )

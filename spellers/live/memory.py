@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD
 from spellers.jit import jitable
 from spellers.keys import KEY_COUNT, NO_KEY, is_minor, key_number
-from spellers.live.layout import COUNT_ROWS, ENCODING, MEMORY, SCRATCH, record
+from spellers.live.layout import COUNT_ROWS, ENCODING, MEMORY, SCRATCH
+from spellers.network import record
 from spellers.pitch import FLATTEST, TWIN, place_from
 from spellers.scales import SCALE_COUNT
 

@@ -83,8 +83,8 @@ def _lean(state: State) -> None:
         return
     home, local = leaned(found, minor, state.lean), signature_of(state.local_key)
     state.global_key += home - found
-    if abs(local - home) > TWIN // 2 and abs(local + TWIN * state.lean) <= MOST_ACCIDENTALS:
-        state.local_key += TWIN * state.lean
+    if state.lean * (home - local) > TWIN // 2:  # The dominant of C# major has no signature.
+        state.local_key += state.lean * min(TWIN, MOST_ACCIDENTALS - state.lean * local)
 
 
 @jitable

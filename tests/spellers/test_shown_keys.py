@@ -64,10 +64,11 @@ def test_a_flat_scale_after_a_sharp_one_is_right_at_key_down():
     assert first_names == names_in(scale_in(Key(-4)))[-11:]
 
 
-def test_by_passage_the_signature_follows_a_modulation():
-    player = Player(signature="passage")
-    player.play(" ".join([MAJOR_CADENCE] * 8 + [cadence_in(Key(1))] * 3))
-    assert player.speller.home == Key(1)
+@pytest.mark.parametrize(("signature", "shown"), [("piece", Key(0)), ("passage", Key(1))])
+def test_only_by_passage_does_the_signature_follow_a_modulation(signature, shown):
+    player = Player(signature=signature)
+    player.play(" ".join([MAJOR_CADENCE] * 16 + [cadence_in(Key(1))] * 8))
+    assert (player.speller.local, player.speller.home) == (Key(1), shown)
 
 
 def test_six_notes_are_enough_for_a_key():
