@@ -16,6 +16,7 @@ Array = TypeVar("Array")
 
 # Called before each compilation, which takes seconds, so that a program can say why it waits.
 before_compiling: list[Callable[[], None]] = []
+FUNCTIONS: set[str] = set()  # All that could be compiled, so that it can say how far it has come.
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _KERNEL_OPTIONS = dict(_OPTIONS)
@@ -26,13 +27,19 @@ with contextlib.suppress(ImportError):
         _KERNEL_OPTIONS["pipeline_class"] = OneGoCompiler
 
 
+def full_name(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}.{function.__name__}"
+
+
 def jitable(function: Function) -> Function:
     """Let kernels call a function. Called from Python, it stays plain Python."""
+    FUNCTIONS.add(full_name(function))
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function at its first call from Python, and keep the result on disk."""
+    FUNCTIONS.add(full_name(function))
     digest = sources_digest(Path(function.__code__.co_filename))
     dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
     try:

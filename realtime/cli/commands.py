@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -67,14 +67,17 @@ def _serve(args: Namespace) -> int:
         from realtime.cli import demo
         from realtime.files.midi import read_midi
         from realtime.server import daemon, loop
+        from realtime.server.browser import Browser
         from realtime.server.player import Player
 
-        player = None
+        player = browser = None
         if args.command == "demo":
             player = Player(demo.performance(), "demo", args.speed, looped=True)
+            browser = Browser()
         elif args.play is not None:
             player = Player(read_midi(args.play), _port_name(args.play), args.speed)
-        loop.run(daemon.serve(_engine(args), listening, player, args))
+        engine = _engine(args, browser.show_progress if browser else None)
+        loop.run(daemon.serve(engine, listening, player, browser, args))
     _exit_on_signals(0)
     return 0
 
@@ -104,8 +107,8 @@ def _ports(args: Namespace) -> int:
     return 0
 
 
-def _engine(args: Namespace) -> "Engine":
-    from realtime.cli.compiling import load_speller
+def _engine(args: Namespace, show_progress: Callable[[float], None] | None = None) -> "Engine":
+    from realtime.cli.first_start import load_kernels
     from realtime.engine.engine import Engine
     from spellers.keys import Key
 
@@ -113,7 +116,7 @@ def _engine(args: Namespace) -> "Engine":
         key = None if args.key is None else Key.parse(args.key)
     except ValueError as error:
         raise UsageError(str(error)) from None
-    load_speller(args.rules_only)
+    load_kernels(args.rules_only, show_progress)
     return Engine(
         key=key,
         signature=args.signature,

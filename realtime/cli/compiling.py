@@ -1,75 +1,50 @@
-"""Getting the speller's machine code: from numba's cache, or from a compiler in another process.
+"""A process that compiles kernels into numba's cache, and prints each function that it has done."""
 
-The compiler takes as much memory as all the rest of the daemon, and never gives it back.
-"""
-
-import contextlib
 import gc
-import logging
 import os
-import subprocess
 import sys
 import threading
+from collections.abc import Callable
 
-import numba
+from numba.core import event
 
+from realtime.bars.buffer import Bars
 from realtime.engine.engine import warm_up
-from spellers.jit import before_compiling
-from spellers.live.speller import LiveSpeller
-
-log = logging.getLogger(__name__)
-
-
-class _NotCached(Exception):
-    pass
+from realtime.notation.note import Note, key_fields
+from realtime.notation.staves import Staves
+from spellers.jit import full_name
+from spellers.keys import Key
+from spellers.pitch import Pitch, place_from
 
 
-def load_speller(rules_only: bool) -> None:
-    """Return once notes can be spelled at full speed. A wait for the compiler is announced."""
-    if _load_from_cache(rules_only):
-        return
-    if _cache_is_writable():
-        log.info("compiling the speller for this machine; later starts are quick")
-        _compile_elsewhere()
-    else:
-        log.info("compiling the speller, as at every start: set NUMBA_CACHE_DIR to keep the result")
-    gc.enable()  # If the compiler has to run here after all, it makes much garbage.
-    warm_up(rules_only)
+def warm_up_notation() -> None:
+    """Run the kernels that an engine needs after the speller's, with no speller."""
+    bars, staves = Bars(lambda *_: None, notation="musicxml"), Staves()
+    key = key_fields(Key(0), "major")
+    for note_id in range(100):
+        midi, t = 48 + note_id * 7 % 24, 250.0 * note_id
+        bars.advance(t)
+        if note_id >= 90 and note_id % 2:
+            bars.tap(t)
+        staff = staves.strike(midi, 64, t)
+        note = Note(note_id, Pitch(midi, place_from(-1, midi)), 64, 1, "", t, staff=staff)
+        bars.note_on(note)
+        bars.key_up(note, t)
+        note.end = t
+        bars.release(note_id, key, key, t)
+        bars.scribe.flush(t)
 
 
-def _load_from_cache(rules_only: bool) -> bool:
-    def refuse() -> None:
-        raise _NotCached
-
-    before_compiling.append(refuse)
-    try:
-        warm_up(rules_only)
-    except _NotCached:
-        return False
-    finally:
-        before_compiling.remove(refuse)
-    return True
+# The first does everything, and finds in the cache what the second has done meanwhile.
+JOBS: dict[str, Callable[[], None]] = {"engine": warm_up, "notation": warm_up_notation}
 
 
-def _cache_is_writable() -> bool:
-    """numba looks for a folder when it is given a function. This one lies beside the kernels."""
-    try:
-        numba.njit(cache=True)(LiveSpeller.note_on)
-    except RuntimeError:
-        return False
-    return True
+class _Reporter(event.Listener):  # type: ignore[misc]
+    def on_start(self, started: event.Event) -> None:
+        pass
 
-
-def _compile_elsewhere() -> None:
-    command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
-    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(
-        command, env=env, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
-    ) as compiler:
-        while compiler.returncode is None:  # Windows handles Ctrl-C only between two waits.
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                compiler.wait(0.1)
+    def on_end(self, ended: event.Event) -> None:
+        print(full_name(ended.data["dispatcher"].py_func), flush=True)
 
 
 def _exit_with(parent: int) -> None:
@@ -87,5 +62,8 @@ def _exit_with(parent: int) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # Looking for garbage would take a tenth of the time, and this ends soon.
     threading.Thread(target=_exit_with, args=[int(sys.argv[1])], daemon=True).start()
-    warm_up()
+    event.register("numba:compile", _Reporter())
+    JOBS[sys.argv[2]]()
+    os._exit(0)  # Taking the compiler apart is slow.

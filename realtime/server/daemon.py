@@ -4,11 +4,7 @@ import asyncio
 import contextlib
 import gc
 import logging
-import os
 import socket
-import subprocess
-import sys
-import threading
 from argparse import Namespace
 from functools import partial
 
@@ -18,6 +14,7 @@ from realtime.engine.take import Take
 from realtime.ports import Listener
 from realtime.server.access import Access
 from realtime.server.address import origins_of
+from realtime.server.browser import Browser
 from realtime.server.hub import Hub
 from realtime.server.loop import stopped_by_signals
 from realtime.server.player import Player
@@ -31,7 +28,11 @@ LEAD_IN_S = 0.25
 
 
 async def serve(
-    engine: Engine, listening: socket.socket, player: Player | None, args: Namespace
+    engine: Engine,
+    listening: socket.socket,
+    player: Player | None,
+    browser: Browser | None,
+    args: Namespace,
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. Raises PortError."""
     stopped = stopped_by_signals()
@@ -56,8 +57,8 @@ async def serve(
         listener.start()
         try:
             url = _announce(listening, access)
-            if args.command == "demo":
-                threading.Thread(target=_open_browser, args=[url], daemon=True).start()
+            if browser is not None:
+                browser.show(url)
             if player is not None:
                 playing = asyncio.create_task(_play(hub, player, server.visited))
                 stopped.add_done_callback(lambda _: playing.cancel())
@@ -90,16 +91,3 @@ async def _play(hub: Hub, player: Player, visited: asyncio.Event) -> None:
         await asyncio.wait_for(visited.wait(), AUDIENCE_S)
     await asyncio.sleep(LEAD_IN_S)
     hub.play(player)
-
-
-def _open_browser(url: str) -> None:
-    """In a process of its own, a browser keeps out of our output and outlives our Ctrl-C."""
-    desktop = sys.platform in ("win32", "darwin") or any(
-        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
-    )
-    if not desktop:
-        log.info("found no desktop: open the URL in a browser")
-        return
-    quiet = subprocess.DEVNULL
-    command = [sys.executable, "-I", "-m", "webbrowser", "-t", url]
-    subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)

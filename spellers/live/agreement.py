@@ -70,7 +70,7 @@ def is_doubtful(state: State, size: int) -> bool:
     """Whether the group's names are chromatic, or make a chord that has little context."""
     if span(state, size) > min(_DIATONIC_SPAN, allowed_span(state, size)):
         return True
-    return size > 2 and bareness(state, size) == 1
+    return size > 2 and bareness(state, size) > 0
 
 
 @jitable

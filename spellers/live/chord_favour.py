@@ -53,7 +53,7 @@ def favour(state: State, size: int, sound: int, row: int, bass: int, swapped: bo
         if is_alone or is_substitute or not in_key:
             strong = 0.0
     elif not swapped and _has_leading_tone(state.fixed_key, sound, bass):
-        strong = 0.0
+        return 0.0
     if not swapped and _double_signs(sound, row, bass) > 1:  # Only a context makes that plain.
         strong = 0.0
     worth = _SLIGHT + strong

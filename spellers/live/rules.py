@@ -29,6 +29,7 @@ REMOTE_COST = 0.5  # For each further accidental of the local key.
 MODULATION_COST = 0.2  # For each step of Weber distance from the last bar's key,
 HOME_COST = 0.15  # from the global key,
 FIXED_HOME_COST = 0.4  # or from the player's, which counts for more than our guess.
+_GLOBAL_KEY_NOTES = 48  # A remote key needs so many to make up for the cost of its signature.
 
 CHUNK_MS = 2000.0  # With no bar lines, chunks of this length spell as well as true bars.
 LONGEST_BAR_MS = 8000.0  # After this, bar lines are taken to have stopped coming.
@@ -77,6 +78,9 @@ def is_in_minor(state: State, signature: int) -> bool:
 @jitable
 def _lean(state: State) -> None:
     """Put a global key that has a twin on the player's side, and the local key near it."""
+    if state.context_size < _GLOBAL_KEY_NOTES:
+        local = signature_of(state.local_key)
+        state.local_key += leaned(local, is_in_minor(state, local), state.lean) - local
     found = signature_of(state.global_key)
     minor = is_in_minor(state, found)
     if leaned(found, minor, 1) == leaned(found, minor, -1):

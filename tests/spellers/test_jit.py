@@ -125,3 +125,15 @@ def test_the_digest_follows_every_form_of_import_and_nothing_else(project, state
     for unrelated in ("realtime/other.py", "numpy.py"):
         (project / unrelated).write_text("BEATS = 3")
     assert digest(project) == digests[-1]
+
+
+SHARING_PROGRAM = """
+import numba, numpy
+from spellers.outer import answer
+print(answer(), numba.njit(lambda: numpy.arange(7.0).cumsum().max())())
+"""
+
+
+def test_other_code_can_use_what_numba_compiled_for_a_kernel(project):
+    value = "numpy.arange(4.0).cumsum().max()\nimport numpy"
+    assert run(project, value, SHARING_PROGRAM) == ["6.0", "21.0"]

@@ -95,14 +95,14 @@ class Daemon:
         self._reader = threading.Thread(target=self._read_log, daemon=True)
         self._reader.start()
         if wait:
-            self._read_url()
+            self.wait_for_url()
 
     def _read_log(self):
         with self.process.stderr as lines:
             for line in lines:
                 self.log += line
 
-    def _read_url(self):
+    def wait_for_url(self):
         watchdog = threading.Timer(START_S, self.process.kill)
         watchdog.start()
         try:

@@ -102,11 +102,11 @@ def test_a_signal_under_traffic_ends_every_note_and_frees_the_port(number):
 def test_a_first_start_says_that_it_compiles_and_can_be_stopped(number, tmp_path):
     with Daemon(env={"NUMBA_CACHE_DIR": str(tmp_path)}, wait=False) as daemon:
         daemon.wait_for_log("compiling", START_S)
-        [compiler] = wait_until(psutil.Process(daemon.process.pid).children)
+        compilers = wait_until(psutil.Process(daemon.process.pid).children)
         assert daemon.stop(number) == 0
     assert daemon.output == ""
     assert len(daemon.log.splitlines()) == 1
-    wait_until(lambda: has_ended(compiler))
+    wait_until(lambda: all(map(has_ended, compilers)))
     assert not list(tmp_path.rglob("*.nbc"))
 
 

@@ -59,9 +59,6 @@ class Daemon(daemon.Daemon):
         for process in self.processes("realtime.cli.compiling"):
             daemon.wait_until(lambda process=process: daemon.has_ended(process), COMMAND_S)
 
-    def wait_for_url(self):
-        self._read_url()
-
     def stop(self, number=signal.SIGINT):
         """Wine turns SIGINT into Ctrl-C. A compiler is spared it, and has to end by itself."""
         for process in self.processes("midispell.exe"):
