@@ -20,6 +20,7 @@ _DOTTED = {8: 0.4, 16: 0.55, 4: 0.03, 12: 0.06, 20: 0.06} | dict.fromkeys(range(
 _DOWNBEAT, _MIDDLE, _BEAT = 0.93, 0.8, 0.7
 _GOING_ON = 0.8  # The chance that a quick note is followed by the next of its kind.
 _REPEAT, _REPEATED_TUPLET = 0.4, 1.0
+_SOFTEN = 0.4  # Or even quarter notes would gain by being read as eighths.
 _BAR_STRESS = 0.5  # What a downbeat is stressed by, beyond any beat.
 _MIDDLE_ACCENT = 0.4  # Beside that of a downbeat.
 
@@ -57,7 +58,7 @@ def _feel(meter: Meter, within: dict[int, float], rarity: float) -> Feel:
     if beats == 4:
         chances[places // 2], weights[places // 2] = _MIDDLE, _MIDDLE_ACCENT
     chances[0], weights[0] = _DOWNBEAT, 1.0
-    levels = np.minimum(chances / _BEAT, 1) + _BAR_STRESS * weights
+    levels = np.minimum(chances / _BEAT, 1) ** _SOFTEN + _BAR_STRESS * weights
     moves = np.zeros((places, LONGEST_GAP))
     for place in np.flatnonzero(chances).tolist():
         ahead = chances[(place + np.arange(LONGEST_GAP)) % places]

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from enum import Enum
 from functools import cache
-from itertools import groupby
+from itertools import accumulate, groupby, permutations
 from typing import NamedTuple
 
 from realtime.notation.engraving.values import Voice
@@ -13,6 +13,7 @@ from spellers.pitch import Pitch
 OCTAVE = 7  # Lines and spaces.
 # In lines and spaces from a staff's middle line: its third and its fourth ledger line.
 FAR, TOO_FAR = 10, 12
+_WORTH_A_CLEF = 4  # Ledger lines.
 
 
 class Clef(Enum):
@@ -28,6 +29,15 @@ class OctaveLine(NamedTuple):
     start: int
     end: int
     octaves: int
+    clef: Clef
+
+
+class ClefChange(NamedTuple):
+    """A voice has one clef before the symbol with this index, and another from there."""
+
+    first: Clef
+    at: int
+    second: Clef
 
 
 def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
@@ -43,6 +53,24 @@ def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
     if before is other:
         return other if saved >= 0 else usual
     return other if reach >= FAR and saved >= max(3, len(heights) / 2) else usual
+
+
+def change_within(voice: Voice, clef: Clef, beats: Sequence[int]) -> ClefChange | None:
+    """For a bar in which a voice leaps so far that its clef does not serve. Best on a beat."""
+    heights = [[height_of(note.pitch) for note in symbol.chord.notes] for symbol in voice]
+    if all(_outwards(clef) * (clef.value - h) < TOO_FAR for chord in heights for h in chord):
+        return None
+    lines = {each: [0, *accumulate(_ledger_lines(h, each) for h in heights)] for each in Clef}
+
+    def cost(change: ClefChange) -> int:
+        first, at, second = change
+        is_on_beat = voice[at].start in beats
+        return lines[first][at] + lines[second][-1] - lines[second][at] + 2 * (not is_on_beat)
+
+    struck = [at for at, each in enumerate(voice) if heights[at] and each.start == each.chord.start]
+    changes = (ClefChange(a, at, b) for a, b in permutations(Clef) for at in struck[1:])
+    best = min(changes, key=cost, default=None)
+    return best if best and cost(best) + _WORTH_A_CLEF <= lines[clef][-1] else None
 
 
 def octave_lines(voices: Sequence[Voice], clef: Clef, beats: Sequence[int]) -> list[OctaveLine]:
@@ -70,7 +98,7 @@ def octave_lines(voices: Sequence[Voice], clef: Clef, beats: Sequence[int]) -> l
             start, end = spans[far[0]][0], spans[far[-1]][1]
             if len(voices) > 1:
                 start, end = voices[0][0].start, voices[0][-1].end
-            lines.append(OctaveLine(start, end, octaves))
+            lines.append(OctaveLine(start, end, octaves, clef))
     return lines
 
 

@@ -49,7 +49,7 @@ def score_document(title: str, parts: Sequence[Part], every_tempo: bool = False)
     for number, part in enumerate(parts, 1):
         yield f'<part id="P{number}">\n'
         marks = Marks(every_tempo, remarks=True) if number == 1 else None
-        measures = Measures(part.clefs, marks)
+        measures = Measures(part.clefs, marks, is_score=True)
         for bar, following in pairwise(chain(part.bars, [None])):
             assert bar is not None
             yield from measures.measure(bar, _closing_line(bar, following))

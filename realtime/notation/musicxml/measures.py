@@ -2,9 +2,16 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
-from realtime.notation.engraving.clefs import Clef, OctaveLine, clef_for, octave_lines
+from realtime.notation.engraving.clefs import (
+    Clef,
+    ClefChange,
+    OctaveLine,
+    change_within,
+    clef_for,
+    octave_lines,
+)
 from realtime.notation.engraving.metric import Metric, metric_of
 from realtime.notation.engraving.staff import add_graces, measured, signs_of, unmeasured
 from realtime.notation.engraving.values import Voice
@@ -20,14 +27,22 @@ _CLEFS = {Clef.TREBLE: "<sign>G</sign><line>2</line>", Clef.BASS: "<sign>F</sign
 
 
 class Measures:
-    """Give it bars in order. The first states everything, whatever came `before` it."""
+    """Give it bars in order. The first states everything, whatever came `before` it.
+
+    Only in a whole score do clefs change inside a bar: a lone measure's are those that it states.
+    """
 
     def __init__(
-        self, usual: Sequence[Clef], marks: Marks | None, before: WrittenBar | None = None
+        self,
+        usual: Sequence[Clef],
+        marks: Marks | None,
+        before: WrittenBar | None = None,
+        is_score: bool = False,
     ) -> None:
         self._usual = usual
         self._clefs = list(usual)
         self._marks = marks
+        self._is_score = is_score
         self._stated: list[str] = []
         self._signature = before and before.key.fifths
         self._before = self._by_staff(before.notes if before else ())
@@ -37,47 +52,59 @@ class Measures:
         """One `measure` element. Empty pieces mark the places where it may pause."""
         bar, metric, length = _regular(bar)
         shift = metric.length - length if metric and bar.upbeat else 0
-        staves = self._by_staff(bar.notes)
-        self._choose_clefs(staves)
+        beats = metric.beats if metric else range(length)
+        by_staff = self._by_staff(bar.notes)
+        self._choose_clefs(by_staff)
+        staves: list[tuple[list[Voice], ClefChange | None]] = []
+        for index, notes in enumerate(by_staff):
+            voices = yield from _voices(notes, metric, shift, length, self._clefs[index])
+            may_change = self._is_score and len(voices) == 1
+            change = change_within(voices[0], self._clefs[index], beats) if may_change else None
+            if change:
+                self._clefs[index] = change.first
+            staves.append((voices, change))
         implicit = ' implicit="yes"' if bar.upbeat else ""
         yield f'<measure number="{bar.number}"{implicit}>{self._attributes(bar)}\n'
         marks = deque(self._marks.of(bar, shift) if self._marks else ())
         number = 0
-        for staff, notes in enumerate(staves, 1):
-            voices: list[Voice] = []
-            for chords in parted((note for note in notes if not note.grace), shift) or [[]]:
-                yield ""
-                if metric:
-                    voices.append(measured(chords, metric, shift, shift + length))
-                else:
-                    voices.append(unmeasured(chords, length))
-            yield ""
-            add_graces(voices, (note for note in notes if note.grace), shift)
+        for staff, (voices, change) in enumerate(staves, 1):
             before = self._before[staff - 1] if bar.key.fifths == self._signature else ()
             signs = signs_of(voices, bar.key.fifths, before)
             yield ""
-            clef = self._clefs[staff - 1]
-            if metric:
-                share_staff(voices, metric, clef)
-                yield ""
-            lines = octave_lines(voices, clef, metric.beats if metric else range(length))
+            opening, closing = self._registers(staff, voices, change, beats)
             number = max(number, VOICES_TO_A_STAFF * (staff - 1))
-            for index, voice in enumerate(voices):
+            for voice in voices:
                 if number:
                     yield f"<backup><duration>{length}</duration></backup>\n"
                 number += 1
-                opening = {line.start: _shift(line, clef, staff) for line in lines if not index}
-                last = voice is voices[-1]
-                closing = {line.end: _shift(line, None, staff) for line in lines if last}
                 elements = voice_elements(voice, number, staff, signs)
                 for symbol, element in zip(voice, elements, strict=True):
                     while marks and (marks[0].position < symbol.end or symbol is voice[-1]):
                         yield marks.popleft().at(symbol.start, symbol.end)
-                    yield opening.get(symbol.start, "") + element + closing.get(symbol.end, "")
+                    after = closing.get(symbol.end, "") if voice is voices[-1] else ""
+                    yield opening.pop(symbol.start, "") + element + after
         if closing_line := closing_line or (None if metric else "dashed"):
             yield f'<barline location="right"><bar-style>{closing_line}</bar-style></barline>'
         yield "</measure>\n"
-        self._before, self._signature = staves, bar.key.fifths
+        self._before, self._signature = by_staff, bar.key.fifths
+
+    def _registers(
+        self, staff: int, voices: list[Voice], change: ClefChange | None, beats: Sequence[int]
+    ) -> tuple[dict[int, str], dict[int, str]]:
+        """A staff's clefs and octave lines: what stands before each position, and what after."""
+        opening = {}
+        if change:
+            (voice,), (first, at, second) = voices, change
+            lines = octave_lines([voice[:at]], first, beats)
+            lines += octave_lines([voice[at:]], second, beats)
+            opening[voice[at].start] = f"<attributes>{_clef(staff, second)}</attributes>\n"
+            self._stated[self._stated.index(_clef(staff, first))] = _clef(staff, second)
+            self._clefs[staff - 1] = second
+        else:
+            lines = octave_lines(voices, self._clefs[staff - 1], beats)
+        for line in lines:
+            opening[line.start] = opening.get(line.start, "") + _shift(line, line.clef, staff)
+        return opening, {line.end: _shift(line, None, staff) for line in lines}
 
     def _by_staff(self, notes: Sequence[WrittenNote]) -> list[list[WrittenNote]]:
         staves: list[list[WrittenNote]] = [[] for _ in self._usual]
@@ -103,11 +130,31 @@ class Measures:
             key,
             f"<time>{time}</time>",
             f"<staves>{len(self._clefs)}</staves>",
-            *(f'<clef number="{n}">{_CLEFS[clef]}</clef>' for n, clef in enumerate(self._clefs, 1)),
+            *(_clef(staff, clef) for staff, clef in enumerate(self._clefs, 1)),
         ]
         news = "".join(element for element in now if element not in self._stated)
         self._stated = now
         return news and f"<attributes>{news}</attributes>"
+
+
+def _voices(
+    notes: list[WrittenNote], metric: Metric | None, shift: int, length: int, clef: Clef
+) -> Generator[str, None, list[Voice]]:
+    """Returns the voices of one staff, after some pauses."""
+    voices = []
+    for chords in parted((note for note in notes if not note.grace), shift) or [[]]:
+        yield ""
+        end = shift + length
+        voices.append(measured(chords, metric, shift, end) if metric else unmeasured(chords, end))
+    yield ""
+    add_graces(voices, (note for note in notes if note.grace), shift)
+    if metric:
+        share_staff(voices, metric, clef)
+    return voices
+
+
+def _clef(staff: int, clef: Clef) -> str:
+    return f'<clef number="{staff}">{_CLEFS[clef]}</clef>'
 
 
 def _regular(bar: WrittenBar) -> tuple[WrittenBar, Metric | None, int]:

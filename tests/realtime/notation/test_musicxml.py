@@ -172,6 +172,14 @@ def test_far_notes_get_another_clef_or_an_octave_line():
     assert [each.get("type") for each in score.root.iter("octave-shift")] == ["up", "stop"]
 
 
+def test_in_a_score_a_wide_leap_changes_clef_inside_the_bar():
+    score = scored(*(quarters(line, staff=2) for line in ["B1 F5 D5 B4", "G4 A4 B4 C5", "C3 C3"]))
+    clefs = [
+        [sign.text for sign in m.iterfind(".//clef[@number='2']/sign")] for m in score.root[-1]
+    ]
+    assert clefs == [["F", "G"], [], ["F"]]
+
+
 def test_a_score_states_only_what_changes():
     rest = bar_of([])
     score = scored(rest, rest._replace(bpm=102), rest._replace(key=Key(2), meter=(6, 8), bpm=60))
@@ -245,6 +253,7 @@ def bars(draw):
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(bars())
 def test_any_bar_is_valid_and_full_and_strikes_each_note_once_in_its_place(bar):
+    check("".join(score_document("", [Part([bar])])))
     score = engraved(bar)
     assert sorted(score.struck) == [note.id for note in bar.notes]
     for head in score.heads:
