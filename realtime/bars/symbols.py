@@ -1,9 +1,11 @@
 """The chords that were named during a bar: where each stands, and which are worth printing."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
-from realtime.notation.note import Note
+from realtime.notation.note import LOWER, Note
 from spellers.chords.naming import name_chord
 from spellers.keys import Key
 from spellers.pitch import Pitch
@@ -28,6 +30,16 @@ class HeardChord(NamedTuple):
             return None
         return HeardChord(chord.symbol, chord.roman, self.notes, pitches, self.tonality)
 
+    def over(self, bass: Note) -> "HeardChord":
+        """With a lower note whose key is up, as in oom-pah, if that leaves its root as it is."""
+        notes = [bass, *self.notes]
+        chord = self._replace(notes=notes).renamed()
+        return chord if chord and chord.root == self.root else self
+
+    @property
+    def root(self) -> str:
+        return self.symbol[0] + "".join(takewhile("#b".__contains__, self.symbol[1:]))
+
     def is_melody_over(self, held: "HeardChord") -> bool:
         """Whether it is that chord, still sounding, with one more note on top."""
         *under, top = self.notes
@@ -49,16 +61,36 @@ def placed(
     A chord stands at its bass if that is new, so that a broken one is named where it begins.
     """
     found: dict[int, PlacedChord] = {}
-    last_id, symbol = -1, None
+    last_id, symbol, ooms = -1, None, _ooms(positions)
     for note in positions:
         if (heard := chords.get(note.id)) and (chord := heard.renamed()):
             bass = min(chord.notes, key=lambda member: member.pitch.midi)
+            if oom := ooms.get(bass):
+                chord = chord.over(oom)
+                bass = min(chord.notes, key=lambda member: member.pitch.midi)
             at = bass if bass.id > last_id and bass in positions else note
             found[positions[at]], last_id = PlacedChord(positions[at], at.onset, chord), note.id
     for position in sorted(found):
         if found[position].chord.symbol != symbol:
             symbol = found[position].chord.symbol
             yield found[position]
+
+
+def _ooms(positions: Mapping[Note, int]) -> dict[Note, Note]:
+    """For the lowest note of each pah, a full or repeated chord of the left hand, its oom."""
+    struck: dict[int, list[Note]] = {}
+    for note, position in positions.items():
+        if note.staff == LOWER:
+            struck.setdefault(position, []).append(note)
+    shapes = [frozenset(note.pitch.midi for note in notes) for notes in struck.values()]
+    counts, ooms, oom = Counter(shapes), {}, None
+    for notes, keys in zip(struck.values(), shapes, strict=True):
+        lowest = min(notes, key=lambda note: note.pitch.midi)
+        if len({key % 12 for key in keys}) == 1:
+            oom = lowest
+        elif oom and oom.pitch.midi < min(keys) and (len(keys) > 2 or counts[keys] > 1):
+            ooms[lowest] = oom
+    return ooms
 
 
 def worth_printing(

@@ -97,6 +97,13 @@ def test_nothing_is_written_while_a_chord_goes_down(tempo):
     assert min(waits) >= LULL_MS / 2
 
 
+def test_the_chord_of_an_oom_pah_stands_at_its_bass():
+    events = note(0, 36, 400) + note(0, 76, 1400)
+    events += [event for t in (500, 1000) for key in (52, 55, 60) for event in note(t, key, 400)]
+    (bar,) = perform(events, tempo=120, meter="3/4").all("bar")
+    assert [(chord["symbol"], chord["position"]) for chord in bar["chords"]] == [("C", 0)]
+
+
 def any_stream(rng):
     """Passages of any pace and touch, among taps, clocks and pedals."""
     t, events = 0.0, []
