@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from realtime.bars.free.lines import Line, timings_from
 from realtime.bars.grid import Source
 from realtime.notation.meter import Meter
 from realtime.notation.note import CHORD_MS, Fields, Note, spelling
@@ -31,6 +32,13 @@ class PlayedBar:
     end: float = 0.0
     timing: Timing | None = None  # None where no beat is known.
     runs_on: bool = False  # It ends at a line, so that its notes can be tied over.
+    line: Line | None = None  # Where it was found in free playing.
+
+    def time_freely(self, following: Line | None) -> list[Timing]:
+        """Take the beats of its line, if that has any. Returns the silent bars that follow."""
+        timings = timings_from(self.line, self.notes, following) if self.line else []
+        self.timing = timings[0] if timings else None
+        return timings[1:]
 
     def heading(self) -> Fields:
         """The fields of its `barline`."""

@@ -1,4 +1,4 @@
-"""Gives bars their timing: from a grid, or from the lines that were found in free playing."""
+"""Gives the bars of a grid their timing."""
 
 from dataclasses import replace
 
@@ -27,20 +27,6 @@ def timing_on(grid: Grid, index: int, notes: list[Note]) -> Timing:
 def share_of(grid: Grid, index: int, timing: Timing, t: float) -> float:
     """How far into its bar a key-down is. The bar before may be short, or at another tempo."""
     return _evenly(timing, t - timing.start) if t < timing.start else grid.map.bars_at(t) - index
-
-
-def free_timing(bar: PlayedBar, before: Timing | None) -> Timing | None:
-    """Even beats from line to line. A bar that breaks off is as long as the last, if it fits."""
-    end = bar.end
-    if bar.meter is None:
-        return None
-    if not bar.runs_on:
-        if before is None or (before.end, before.meter) != (bar.start, bar.meter):
-            return None
-        end = bar.start + before.end - before.start
-    timing = Timing(bar.meter, bar.start, end)
-    timing.shares = [_evenly(timing, note.onset - bar.start) for note in bar.notes]
-    return timing if bar.runs_on or timing.shares[-1] < 0.95 else None
 
 
 def is_near_line(bar: PlayedBar, line: float) -> bool:

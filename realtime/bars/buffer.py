@@ -8,12 +8,13 @@ from dataclasses import replace
 from realtime.bars import beats
 from realtime.bars.bar import PlayedBar
 from realtime.bars.free.finder import LONGEST_WAIT_MS, SILENCE_MS, Finder
+from realtime.bars.free.lines import Line
 from realtime.bars.grid import MOST_EARLY_MS, Grid
 from realtime.bars.scribe import Notation, Scribe
 from realtime.bars.timekeeper import Timekeeper
 from realtime.notation.meter import Meter, checked_meter, checked_tempo
 from realtime.notation.note import CHORD_MS, Fields, Note
-from realtime.notation.rhythm.timing import LONGEST_TIE_MS, Timing
+from realtime.notation.rhythm.timing import LONGEST_TIE_MS
 from realtime.notation.tempo_map import TempoMap
 from realtime.notation.written import WrittenBar
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS
@@ -56,7 +57,6 @@ class Bars:
         self._over: deque[PlayedBar] = deque()
         self._sent: deque[Fields] = deque(maxlen=RECENT_BARS)
         self._number = self._sketched = self._silent_bars = 0
-        self._last_timing: Timing | None = None
         self._began_early = False  # No key has gone down since the line of the open bar.
         self._last_end = self._last_onset = -math.inf
 
@@ -144,7 +144,7 @@ class Bars:
     def set_tempo(self, bpm: float | None, meter: Meter | None, t: float) -> None:
         """Replace both settings, and end a tapped grid. Raises ValueError, changing nothing."""
         self._keeper.set_tempo(*_checked(bpm, meter), t)
-        self._finder.hint = self.meter
+        self._finder.expect(self.meter)
         self._update(t)
 
     def follow(self, tempo_map: TempoMap | None, t: float) -> None:
@@ -196,7 +196,7 @@ class Bars:
         """The bars that are not final, written as if the playing stopped now."""
         bar = self._open and replace(self._open, end=t)
         if bar and bar.timing is None:
-            bar.timing = beats.free_timing(bar, self._last_timing)
+            bar.time_freely(None)
         elif bar is None and self._grid and self._index is not None:
             bar = self._silent_bar(self._grid, self._index + 1)
         return self.scribe.unfinished([bar] if bar else [], t)
@@ -298,12 +298,21 @@ class Bars:
     def _find_lines(self, due_by: float) -> None:
         """Cut the open bar, in hindsight, before each note that the finder takes for a downbeat."""
         while self._finder.deadline <= due_by and self._finder.deadline < math.inf:
-            first, bar = self._finder.step(), self._open
-            if first and bar and first.id > bar.notes[0].id:
-                cut = bar.notes.index(first)
-                bar.notes, notes = bar.notes[:cut], bar.notes[cut:]
-                found = PlayedBar(self._number + 1, first.onset, "free", self._finder.meter, notes)
-                self._begin(found)
+            line, bar = self._finder.step(), self._open
+            if line and bar and line.first.id > bar.notes[0].id:
+                self._cut_at(line, bar)
+
+    def _cut_at(self, line: Line, bar: PlayedBar) -> None:
+        cut = bar.notes.index(line.first)
+        bar.notes, notes = bar.notes[:cut], bar.notes[cut:]
+        silent = bar.time_freely(line)
+        self._end_bar(silent[0].start if silent else line.first.onset, runs_on=True)
+        for timing in silent:
+            self._number += 1
+            rest = PlayedBar(self._number, timing.start, "free", timing.meter, [], timing.end)
+            self.scribe.take(replace(rest, timing=timing, runs_on=True))
+        number, start = self._number + 1, line.first.onset
+        self._begin(PlayedBar(number, start, "free", line.meter, notes, line=line))
 
     def _open_on_grid(self, grid: Grid, note: Note) -> None:
         """Numbers skip silent bars, and follow the grid's own count where they still can rise."""
@@ -357,8 +366,8 @@ class Bars:
             bar.end = self._last_end = max(end, bar.start, bar.notes[-1].onset)
             bar.runs_on = runs_on
             if bar.timing is None and self._index is None:
-                bar.timing = beats.free_timing(bar, self._last_timing)
-            self._open, self._last_timing = None, bar.timing
+                bar.time_freely(None)
+            self._open = None
             self._over.append(bar)
             self.scribe.take(bar)
 

@@ -4,10 +4,11 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from realtime.bars.free.meters import Meters, Strike
+from realtime.bars.free.lines import Line
 from realtime.bars.free.moments import WIDEST_CHORD_MS, Moments
 from realtime.bars.free.network import HINDSIGHT, SHORTEST_BAR_MS, Network
 from realtime.bars.free.spacing import Spacing
+from realtime.bars.free.steady import Steady
 from realtime.notation.meter import Meter
 from realtime.notation.note import CHORD_MS, Note
 
@@ -21,6 +22,8 @@ LEAST_ODDS = -0.6  # Below even, since a missed line costs as much as a false on
 LONG_BAR_MS = 4000.0  # Beyond this, the odds that are asked fall by one for each PATIENCE_MS.
 PATIENCE_MS = 2000.0
 LONGEST_BAR_MS = 10_000.0
+CLAIM, KEEP = 0.6, 0.3  # How certain a meter must be to be named, and to be named again.
+STRESS, STRESS_KEPT, STRESS_LEARNED = 0.55, 0.4, 0.4
 
 
 class _Chord(NamedTuple):
@@ -35,21 +38,23 @@ class Finder:
     """Call `step` whenever `deadline` has come. Nothing else here does any work to speak of."""
 
     def __init__(self, hint: Meter | None, lookahead: int, lookahead_ms: float) -> None:
-        self.hint = hint
+        self._hint = hint
         self.deadline = self._judge_at = math.inf
         self._most_notes = lookahead
         self._most_ms = min(lookahead_ms, HINDSIGHT_MS)
         self._moments, self._network = Moments(), Network()
-        self._spacing, self._meters = Spacing(), Meters()
+        self._spacing, self._steady = Spacing(), Steady(hint)
         self._heard = 0
         self._waiting: deque[_Chord] = deque()
-        self._bar: list[Strike] = []  # The chords since the last line.
+        self._line: Line | None = None
+        self._last_judged = -math.inf
+        self._stress = 0.5
         self._last_onset, self._last_id = -math.inf, 0
 
-    @property
-    def meter(self) -> Meter | None:
-        """The meter of the bars before the latest line, if they have shown one."""
-        return self._meters.found
+    def expect(self, hint: Meter | None) -> None:
+        """Favour this meter from now on."""
+        if hint != self._hint:
+            self._hint, self._steady = hint, Steady(hint)
 
     def note_on(self, note: Note) -> None:
         t = note.onset
@@ -68,15 +73,15 @@ class Finder:
         """The sustain pedal went down."""
         self._moments.pedal()
 
-    def step(self) -> Note | None:
-        """Hear a moment or judge a chord. Returns the first note of any bar that this finds."""
-        t, first = self.deadline, None
+    def step(self) -> Line | None:
+        """Hear a moment or judge a chord. Returns any line that this finds."""
+        t, line = self.deadline, None
         if self._judge_at <= t:
-            first = self._judge(self._waiting.popleft())
+            line = self._judge(self._waiting.popleft())
         else:
             self._hear()
         self._schedule(t, SPARE_NOTES)
-        return first
+        return line
 
     def _hear(self) -> None:
         is_chord = self._moments.chord_began is not None
@@ -95,24 +100,35 @@ class Finder:
             self._judge_at = t if is_ripe or self._heard - moment >= HINDSIGHT else max(t, due)
         self.deadline = min(self._moments.deadline, self._judge_at)
 
-    def _judge(self, chord: _Chord) -> Note | None:
+    def _judge(self, chord: _Chord) -> Line | None:
         t, after_silence = float(chord.first.onset), chord.gap >= SILENCE_MS
         verdict = self._network.verdict(self._heard - 1 - chord.moment)
-        odds = self._spacing.weigh(t, verdict, self.hint[0] if self.hint else 0, after_silence)
-        if after_silence:
-            self._meters.forget()
-        elif self._is_line(odds, t - self._bar[0].time, chord.gap):
-            self._meters.take_bar(self._bar, t, self.hint)
-        else:
-            if t - self._bar[0].time < LONGEST_BAR_MS:
-                self._bar.append(Strike(t, chord.accents))
+        odds = self._spacing.weigh(t, verdict, self._hint[0] if self._hint else 0, after_silence)
+        in_time = self._steady.hear(t - self._last_judged, float(verdict[0]))
+        self._last_judged = t
+        if after_silence or self._line is None:
+            self._line, self._stress = Line(chord.first, t), 0.5
+            return self._line
+        bar_ms = t - self._line.first.onset
+        loosely = self._steady.loose * _chance_of_line(odds, bar_ms)
+        if chord.gap <= CHORD_MS or (in_time + loosely <= 0.5 and bar_ms < LONGEST_BAR_MS):
             return None
-        self._bar = [Strike(t, chord.accents)]
-        return chord.first
+        self._stress += STRESS_LEARNED * (_chance(float(verdict[0])) - self._stress)
+        before, self._line = self._line.meter, Line(chord.first, t)
+        if found := self._steady.downbeat(loosely):
+            is_kept = found.meter == before
+            is_marked = found.meter == self._hint or self._stress > (STRESS_KEPT if is_kept else STRESS)
+            if is_marked and found.certainty > (KEEP if is_kept else CLAIM):
+                self._line = Line(chord.first, t - found.lead_ms, found.meter, found.bar_ms)
+        return self._line
 
-    @staticmethod
-    def _is_line(odds: float, bar_ms: float, gap: float) -> bool:
-        if gap <= CHORD_MS or bar_ms < SHORTEST_BAR_MS:
-            return False
-        impatience = max(0.0, bar_ms - LONG_BAR_MS) / PATIENCE_MS
-        return odds + impatience > LEAST_ODDS or bar_ms >= LONGEST_BAR_MS
+
+def _chance(odds: float) -> float:
+    return (1 + math.tanh(odds / 2)) / 2
+
+
+def _chance_of_line(odds: float, bar_ms: float) -> float:
+    """Where there is no steady beat."""
+    if bar_ms < SHORTEST_BAR_MS:
+        return 0.0
+    return _chance(odds + max(0.0, bar_ms - LONG_BAR_MS) / PATIENCE_MS - LEAST_ODDS)
