@@ -5,6 +5,7 @@ from collections import deque
 from typing import NamedTuple
 
 from realtime.bars.free.lines import Line
+from realtime.bars.free.meters import Meters, Strike
 from realtime.bars.free.moments import WIDEST_CHORD_MS, Moments
 from realtime.bars.free.network import HINDSIGHT, SHORTEST_BAR_MS, Network
 from realtime.bars.free.spacing import Spacing
@@ -19,11 +20,10 @@ HINDSIGHT_MS = 2400.0
 SPARE_NOTES = 2  # A chord is judged this early, so that the next key-down seldom has to do it.
 
 LEAST_ODDS = -0.6  # Below even, since a missed line costs as much as a false one.
+FIRMEST_ODDS = -6.0  # A steady beat may overrule any verdict.
 LONG_BAR_MS = 4000.0  # Beyond this, the odds that are asked fall by one for each PATIENCE_MS.
 PATIENCE_MS = 2000.0
 LONGEST_BAR_MS = 10_000.0
-CLAIM, KEEP = 0.6, 0.3  # How certain a meter must be to be named, and to be named again.
-STRESS, STRESS_KEPT, STRESS_LEARNED = 0.55, 0.4, 0.4
 
 
 class _Chord(NamedTuple):
@@ -43,12 +43,11 @@ class Finder:
         self._most_notes = lookahead
         self._most_ms = min(lookahead_ms, HINDSIGHT_MS)
         self._moments, self._network = Moments(), Network()
-        self._spacing, self._steady = Spacing(), Steady(hint)
+        self._spacing, self._steady, self._meters = Spacing(), Steady(hint), Meters()
         self._heard = 0
         self._waiting: deque[_Chord] = deque()
-        self._line: Line | None = None
+        self._bar: list[Strike] = []  # The chords since the last line.
         self._last_judged = -math.inf
-        self._stress = 0.5
         self._last_onset, self._last_id = -math.inf, 0
 
     def expect(self, hint: Meter | None) -> None:
@@ -104,23 +103,22 @@ class Finder:
         t, after_silence = float(chord.first.onset), chord.gap >= SILENCE_MS
         verdict = self._network.verdict(self._heard - 1 - chord.moment)
         odds = self._spacing.weigh(t, verdict, self._hint[0] if self._hint else 0, after_silence)
-        in_time = self._steady.hear(t - self._last_judged, float(verdict[0]))
-        self._last_judged = t
-        if after_silence or self._line is None:
-            self._line, self._stress = Line(chord.first, t), 0.5
-            return self._line
-        bar_ms = t - self._line.first.onset
+        in_time = self._steady.hear(t - self._last_judged, _chance(max(odds, FIRMEST_ODDS) - LEAST_ODDS))
+        self._last_judged, line = t, Line(chord.first, t)
+        if after_silence:
+            self._bar, self._meters = [Strike(t, chord.accents)], Meters()
+            return line
+        bar_ms = t - self._bar[0].time
         loosely = self._steady.loose * _chance_of_line(odds, bar_ms)
         if chord.gap <= CHORD_MS or (in_time + loosely <= 0.5 and bar_ms < LONGEST_BAR_MS):
+            if bar_ms < LONGEST_BAR_MS:
+                self._bar.append(Strike(t, chord.accents))
             return None
-        self._stress += STRESS_LEARNED * (_chance(float(verdict[0])) - self._stress)
-        before, self._line = self._line.meter, Line(chord.first, t)
-        if found := self._steady.downbeat(loosely):
-            is_kept = found.meter == before
-            is_marked = found.meter == self._hint or self._stress > (STRESS_KEPT if is_kept else STRESS)
-            if is_marked and found.certainty > (KEEP if is_kept else CLAIM):
-                self._line = Line(chord.first, t - found.lead_ms, found.meter, found.bar_ms)
-        return self._line
+        found, stress = self._steady.downbeat(loosely), _chance(float(verdict[0]))
+        if self._meters.names(found, stress, self._bar, t, self._hint) and found:
+            line = Line(chord.first, t - found.lead_ms, found.meter, found.bar_ms)
+        self._bar = [Strike(t, chord.accents)]
+        return line
 
 
 def _chance(odds: float) -> float:

@@ -17,11 +17,11 @@ NEGLIGIBLE = 1e-8
 LONG_AGO_MS = 1e6
 
 # Tuned on the validation pieces of the fitting tables.
-FINGERS_MS, RUBATO = 24.0, 0.03  # The error of a gap between chords: fixed, and as its share.
+FINGERS_MS, RUBATO = 20.0, 0.02  # The error of a gap between chords: fixed, and as its share.
 DRIFT = 0.15  # The share of a length's chance that goes to each of its neighbours in a second.
 NEW_TEXTURE = 0.1  # At a downbeat.
-FIRST_BEAT, NEW_BEAT, LOST_BEAT = 0.5, 0.1, 0.005  # The chances of leaving and entering "no beat".
-TRUST = 0.7  # The power of the network's verdict.
+FIRST_BEAT, NEW_BEAT, LOST_BEAT = 0.5, 0.003, 0.002  # The chances of leaving and entering "no beat".
+READY_FADING, PAUSE_MS, SUREST = 0.8, 3000.0, 0.9997
 DOUBT = 1.0  # What "no beat" is multiplied by at each chord.
 SAME_GAP, SAME_GAP_OCTAVES, ANY_GAP_OCTAVES = 0.4, 0.15, 1.2  # A gap with no beat, beside the last.
 
@@ -46,18 +46,21 @@ class Steady:
         self._drifted = np.zeros_like(self._chances)
         self._firsts = np.zeros((2, len(textures.moves)))
         self._first = 0.0
+        self._readiness = FIRST_BEAT
         self._last_gap = LONG_AGO_MS
 
-    def hear(self, gap: float, odds: float) -> float:
-        """Take the time since the last chord, and the network's log odds of a downbeat.
+    def hear(self, gap: float, line: float) -> float:
+        """Take the time since the last chord, and the chance of a line by other evidence.
 
         Returns the chance that there is a steady beat, and that this chord is the first of a bar.
         """
-        line = 1 / (1 + math.exp(-min(max(odds, -8.0), 8.0)))
-        as_first, as_other = line**TRUST, (1 - line) ** TRUST
+        line = min(line, SUREST)
+        as_first, as_other = line, 1 - line
         gap = min(gap, LONG_AGO_MS)
+        wanted = max(NEW_BEAT, FIRST_BEAT * (1 - self.loose) ** 2)
+        self._readiness = FIRST_BEAT if gap > PAUSE_MS else max(wanted, READY_FADING * self._readiness)
         loose = self.loose * DOUBT * self._loose_density(gap)
-        begins = loose * as_first * (NEW_BEAT if gap < PERIODS[-1] else FIRST_BEAT)
+        begins = loose * as_first * self._readiness
         loose *= line * as_first + (1 - line) * as_other
         _, bounds, meter_of, moves, priors = self._textures
         chances, drifted, firsts = self._chances, self._drifted, self._firsts
