@@ -301,6 +301,8 @@ class Bars:
             line, bar = self._finder.step(), self._open
             if line and bar and line.first.id > bar.notes[0].id:
                 self._cut_at(line, bar)
+            elif line and bar and (line.first, line.meter) == (bar.notes[0], bar.meter):
+                bar.line = line
 
     def _cut_at(self, line: Line, bar: PlayedBar) -> None:
         cut = bar.notes.index(line.first)
@@ -337,7 +339,9 @@ class Bars:
     def _open_here(self, note: Note) -> None:
         """Start a bar at a note that follows a silence or a full bar."""
         full, start = self._open, max(note.onset, self._last_end)
-        source, meter = (full.source, full.meter) if full else ("free", None)
+        source, meter = (
+            (full.source, full.meter) if full else ("free", self._finder.meter_kept(note.onset))
+        )
         start = max(start, full.start) if full else start
         bar = PlayedBar(self._number + 1, start, source, meter, [note])
         if self._grid and self._index is not None:

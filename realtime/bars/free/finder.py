@@ -20,10 +20,11 @@ HINDSIGHT_MS = 2400.0
 SPARE_NOTES = 2  # A chord is judged this early, so that the next key-down seldom has to do it.
 
 LEAST_ODDS = -0.6  # Below even, since a missed line costs as much as a false one.
-FIRMEST_ODDS = -6.0  # A steady beat may overrule any verdict.
+FIRMEST_ODDS = 6.0  # Either way, so that a steady beat may overrule any verdict.
 LONG_BAR_MS = 4000.0  # Beyond this, the odds that are asked fall by one for each PATIENCE_MS.
 PATIENCE_MS = 2000.0
 LONGEST_BAR_MS = 10_000.0
+LONGEST_NOTE = 2.6  # Bars. The beat is kept through a note that is held so long.
 
 
 class _Chord(NamedTuple):
@@ -31,6 +32,7 @@ class _Chord(NamedTuple):
     gap: float  # Since the key-down before.
     moment: int
     due: float
+    after_pause: bool
     accents: list[float]  # Filled when it has been heard.
 
 
@@ -47,7 +49,8 @@ class Finder:
         self._heard = 0
         self._waiting: deque[_Chord] = deque()
         self._bar: list[Strike] = []  # The chords since the last line.
-        self._last_judged = -math.inf
+        self._line: Line | None = None
+        self._last_judged = self._let_go = -math.inf
         self._last_onset, self._last_id = -math.inf, 0
 
     def expect(self, hint: Meter | None) -> None:
@@ -55,18 +58,27 @@ class Finder:
         if hint != self._hint:
             self._hint, self._steady = hint, Steady(hint)
 
+    def meter_kept(self, t: float) -> Meter | None:
+        """The meter so far, if a key-down at this time would follow a long note and no pause."""
+        line = self._line
+        if line and t - self._last_onset < LONGEST_NOTE * line.bar_ms:
+            return line.meter if t - self._let_go < line.bar_ms / 2 else None
+        return None
+
     def note_on(self, note: Note) -> None:
         t = note.onset
         if self._moments.chord_began is None:
             gap = t - self._last_onset
             due = t + min(self._most_ms, LONGEST_WAIT_MS - gap if gap < SILENCE_MS else math.inf)
-            self._waiting.append(_Chord(note, gap, self._heard, due, []))
+            after_pause = gap >= SILENCE_MS and not self.meter_kept(t)
+            self._waiting.append(_Chord(note, gap, self._heard, due, after_pause, []))
         self._moments.strike(note.pitch.midi, note.velocity, t)
-        self._last_onset, self._last_id = t, note.id
+        self._last_onset, self._last_id, self._let_go = t, note.id, math.inf
         self._schedule(t, spare=0)
 
     def key_up(self, note: Note, t: float) -> None:
         self._moments.release(note.pitch.midi, t)
+        self._let_go = t
 
     def pedal(self) -> None:
         """The sustain pedal went down."""
@@ -93,7 +105,7 @@ class Finder:
     def _schedule(self, t: float, spare: int) -> None:
         self._judge_at = math.inf
         if self._waiting and self._waiting[0].moment < self._heard:
-            first, _, moment, due, _ = self._waiting[0]
+            first, _, moment, due, _, _ = self._waiting[0]
             # The bar before must be whole by the time its last name settles.
             is_ripe = self._last_id - first.id + 1 + spare >= self._most_notes
             self._judge_at = t if is_ripe or self._heard - moment >= HINDSIGHT else max(t, due)
@@ -103,22 +115,27 @@ class Finder:
         t, after_silence = float(chord.first.onset), chord.gap >= SILENCE_MS
         verdict = self._network.verdict(self._heard - 1 - chord.moment)
         odds = self._spacing.weigh(t, verdict, self._hint[0] if self._hint else 0, after_silence)
-        in_time = self._steady.hear(t - self._last_judged, _chance(max(odds, FIRMEST_ODDS) - LEAST_ODDS))
-        self._last_judged, line = t, Line(chord.first, t)
-        if after_silence:
-            self._bar, self._meters = [Strike(t, chord.accents)], Meters()
-            return line
-        bar_ms = t - self._bar[0].time
-        loosely = self._steady.loose * _chance_of_line(odds, bar_ms)
-        if chord.gap <= CHORD_MS or (in_time + loosely <= 0.5 and bar_ms < LONGEST_BAR_MS):
-            if bar_ms < LONGEST_BAR_MS:
-                self._bar.append(Strike(t, chord.accents))
-            return None
-        found, stress = self._steady.downbeat(loosely), _chance(float(verdict[0]))
-        if self._meters.names(found, stress, self._bar, t, self._hint) and found:
-            line = Line(chord.first, t - found.lead_ms, found.meter, found.bar_ms)
+        chance = _chance(min(max(odds, -FIRMEST_ODDS), FIRMEST_ODDS) - LEAST_ODDS)
+        in_time, self._last_judged = self._steady.hear(t - self._last_judged, chance), t
+        if chord.after_pause:
+            self._meters, self._line = Meters(), Line(chord.first, t)
+        else:
+            bar_ms = t - self._bar[0].time
+            loosely = self._steady.loose * _chance_of_line(odds, bar_ms)
+            is_line = in_time + loosely > 0.5 or bar_ms >= LONGEST_BAR_MS or after_silence
+            if not is_line or chord.gap <= CHORD_MS:
+                if bar_ms < LONGEST_BAR_MS:
+                    self._bar.append(Strike(t, chord.accents))
+                return None
+            self._line = self._line_at(chord.first, loosely, _chance(float(verdict[0])))
         self._bar = [Strike(t, chord.accents)]
-        return line
+        return self._line
+
+    def _line_at(self, first: Note, loosely: float, stress: float) -> Line:
+        found = self._steady.downbeat(loosely)
+        if self._meters.names(found, stress, self._bar, first.onset, self._hint) and found:
+            return Line(first, first.onset - found.lead_ms, found.meter, found.bar_ms)
+        return Line(first, first.onset)
 
 
 def _chance(odds: float) -> float:

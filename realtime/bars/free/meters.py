@@ -27,7 +27,12 @@ class Meters:
         self._stress = 0.5
 
     def names(
-        self, found: Downbeat | None, stress: float, bar: list[Strike], end: float, hint: Meter | None
+        self,
+        found: Downbeat | None,
+        stress: float,
+        bar: list[Strike],
+        end: float,
+        hint: Meter | None,
     ) -> bool:
         """Whether the bar that follows `bar` has the meter of `found`."""
         self._stress += STRESS_LEARNED * (stress - self._stress)

@@ -14,16 +14,17 @@ from realtime.notation.meter import Meter
 from spellers.jit import jitable, kernel
 
 NEGLIGIBLE = 1e-8
-LONG_AGO_MS = 1e6
+PAUSE_MS, LONG_AGO_MS = 3000.0, 1e6
 
 # Tuned on the validation pieces of the fitting tables.
-FINGERS_MS, RUBATO = 20.0, 0.02  # The error of a gap between chords: fixed, and as its share.
+FINGERS_MS, RUBATO = 18.0, 0.017  # The error of a gap between chords: fixed, and as its share.
 DRIFT = 0.15  # The share of a length's chance that goes to each of its neighbours in a second.
 NEW_TEXTURE = 0.1  # At a downbeat.
-FIRST_BEAT, NEW_BEAT, LOST_BEAT = 0.5, 0.003, 0.002  # The chances of leaving and entering "no beat".
-READY_FADING, PAUSE_MS, SUREST = 0.8, 3000.0, 0.9997
-DOUBT = 1.0  # What "no beat" is multiplied by at each chord.
-SAME_GAP, SAME_GAP_OCTAVES, ANY_GAP_OCTAVES = 0.4, 0.15, 1.2  # A gap with no beat, beside the last.
+LOST_BEAT = 0.002
+# A beat is likely to begin after a pause or another beat, and ever less so while there is none.
+READY, UNREADY, READY_FADING = 0.6, 0.003, 0.85
+# With no beat, a gap is now and then just like the last, and otherwise about as long as is usual.
+SAME_GAP, SAME_GAP_OCTAVES, ANY_GAP_OCTAVES, USUAL_LEARNED = 0.1, 0.15, 0.85, 0.2
 
 
 class Downbeat(NamedTuple):
@@ -45,31 +46,28 @@ class Steady:
         self._scale = 1.0  # Which makes them shares of the whole.
         self._drifted = np.zeros_like(self._chances)
         self._firsts = np.zeros((2, len(textures.moves)))
-        self._first = 0.0
-        self._readiness = FIRST_BEAT
-        self._last_gap = LONG_AGO_MS
+        self._first, self._readiness = 0.0, READY
+        self._last_gap = self._usual_gap = 400.0
 
     def hear(self, gap: float, line: float) -> float:
         """Take the time since the last chord, and the chance of a line by other evidence.
 
         Returns the chance that there is a steady beat, and that this chord is the first of a bar.
         """
-        line = min(line, SUREST)
-        as_first, as_other = line, 1 - line
-        gap = min(gap, LONG_AGO_MS)
-        wanted = max(NEW_BEAT, FIRST_BEAT * (1 - self.loose) ** 2)
-        self._readiness = FIRST_BEAT if gap > PAUSE_MS else max(wanted, READY_FADING * self._readiness)
-        loose = self.loose * DOUBT * self._loose_density(gap)
-        begins = loose * as_first * self._readiness
-        loose *= line * as_first + (1 - line) * as_other
+        gap = min(max(gap, 1.0), LONG_AGO_MS)
+        ready = READY if gap > PAUSE_MS else READY * (1 - self.loose) ** 2
+        self._readiness = max(ready, READY_FADING * self._readiness, UNREADY)
+        loose = self.loose * self._hear_loosely(gap)
+        begins = loose * line * self._readiness
+        loose *= line * line + (1 - line) * (1 - line)
         _, bounds, meter_of, moves, priors = self._textures
         chances, drifted, firsts = self._chances, self._drifted, self._firsts
         _drift(chances, min(DRIFT * gap / 1000, 1 / 3), self._scale, drifted)
         error_ms = math.hypot(FINGERS_MS, RUBATO * gap)
-        steady = _move(drifted, chances, firsts, bounds, moves, gap, error_ms, as_first, as_other)
+        steady = _move(drifted, chances, firsts, bounds, moves, gap, error_ms, line)
         _begin_bars(chances, bounds, meter_of, priors, NEW_TEXTURE, begins)
         self._scale = (1 - LOST_BEAT) / (steady + begins + loose)
-        self.loose, self._last_gap = 1 - (steady + begins) * self._scale, gap
+        self.loose = 1 - (steady + begins) * self._scale
         self._first = float(firsts[0].sum()) * self._scale
         return self._first
 
@@ -88,19 +86,21 @@ class Steady:
         certainty = float(by_meter[best]) * self._scale / (self._first + loose_line)
         return Downbeat(meters[best], certainty, bar_ms * (step - begin) / (end - begin), bar_ms)
 
-    def _loose_density(self, gap: float) -> float:
-        """With no beat, a gap is anything, but often like the last."""
-        alike = _bell(math.log2((gap + 1) / (self._last_gap + 1)) / SAME_GAP_OCTAVES)
-        anyhow = _bell(math.log2((gap + 1) / 400) / ANY_GAP_OCTAVES)
-        per_octave = SAME_GAP * alike / SAME_GAP_OCTAVES + (1 - SAME_GAP) * anyhow / ANY_GAP_OCTAVES
-        return per_octave / ((gap + 1) * math.log(2))
+    def _hear_loosely(self, gap: float) -> float:
+        """The density of a gap where there is no beat."""
+        alike = _bell(math.log2(gap / self._last_gap), SAME_GAP_OCTAVES)
+        usual = _bell(math.log2(gap / self._usual_gap), ANY_GAP_OCTAVES)
+        self._last_gap = gap
+        if gap < PAUSE_MS:
+            self._usual_gap *= (gap / self._usual_gap) ** USUAL_LEARNED
+        return (SAME_GAP * alike + (1 - SAME_GAP) * usual) / (gap * math.log(2))
 
 
 @jitable
-def _bell(deviations: float) -> float:
+def _bell(error: float, width: float) -> float:
     """Student's t with three degrees of freedom."""
-    spread = 1 + deviations * deviations / 3
-    return 0.368 / (spread * spread)
+    spread = 1 + error * error / (3 * width * width)
+    return 0.368 / (width * spread * spread)
 
 
 @kernel
@@ -124,8 +124,7 @@ def _move(
     moves: Floats,
     gap: float,
     error_ms: float,
-    as_first: float,
-    as_other: float,
+    line: float,
 ) -> float:
     """Go on to the steps on either side of a chord, and return the sum of their chances.
 
@@ -143,8 +142,8 @@ def _move(
                     continue
                 for moved in range(fewest, min(fewest + 2, moves.shape[1])):
                     chance, to = before[period, step] * moves[step, moved], step + moved
-                    chance *= _bell((gap - moved * step_ms) / error_ms) / error_ms
-                    chance *= as_other if to < end else as_first
+                    chance *= _bell(gap - moved * step_ms, error_ms)
+                    chance *= 1 - line if to < end else line
                     if to >= end:
                         to = begin + (to - begin) % (end - begin)
                         firsts[0, to] += chance

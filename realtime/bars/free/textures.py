@@ -21,7 +21,7 @@ USUAL_BEAT_MS, USUAL_DOTTED_MS, BEAT_OCTAVES = 560.0, 750.0, 0.5
 # A texture is the chance of a chord on a weak beat, and on each further step of any beat.
 SIMPLE = (
     (0.6, 0.01, 0.15, 0.03),  # Mostly beats.
-    (0.85, 0.02, 0.7, 0.08),  # Eighths.
+    (0.85, 0.02, 0.65, 0.15),  # Eighths.
     (0.93, 0.6, 0.85, 0.7),  # Sixteenths.
     (0.75, 0.25, 0.55),  # Triplets and swing.
 )
@@ -33,7 +33,7 @@ BEATS_ALONE = ((0.8,),)
 MOST_BEATS = 8  # A meter with more is followed by its beats alone.
 DOWNBEAT_MISSED, MIDDLE_MISSED = 0.15, 0.55  # Beside a weak beat's chance of having no chord.
 SAME_STEP = 0.03  # The chance of a second chord on one step: an ornament, or a spread chord.
-LONG_NOTE = 0.01  # No step is less likely than this to be reached without a chord between.
+LONG_NOTE = 0.02  # No step is less likely than this to be reached without a chord between.
 LONGEST_GAP = 3  # Bars.
 
 

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from realtime.bars.free.meters import Meters, Strike
+from realtime.notation.meter import quarters_in
 from tests.support.band import CHORDS, beat_times, first_onsets, note, oom_pah, perform, sizes
 
 SETTLING_BARS = 4
@@ -23,8 +23,8 @@ def test_an_accompaniment_gives_its_bars_and_its_meter(beats, beat_ms):
     session = perform(oom_pah(times, beats, jitter=15))
     assert_finds(session, times[::beats], within=16)
     meters = session.all("bar", "meter")
-    assert meters[:3] == [None] * 3
-    assert meters[-6:] == [[beats, 4]] * 6
+    assert meters[0] is None
+    assert meters[-12:] == [[beats, 4]] * 12
 
 
 @pytest.mark.parametrize("beats", [3, 4])
@@ -91,20 +91,78 @@ def test_a_held_note_is_sent_in_four_seconds_and_then_all_is_still(lookahead_ms)
     assert session.engine.deadline is None
 
 
+def song(bars, bar_ms=2000, swell=0.0):
+    """Each bar is the shares at which its tune moves. A chord comes with a note on the downbeat."""
+    rng, events, start = random.Random(2), [], 0.0
+    starts = []
+    for number, places in enumerate(bars):
+        length = bar_ms * (1 + swell * number)
+        starts += [(start + place * length, place == 0, number) for place in places]
+        start += length
+    chords = [t for t, has_chord, _ in starts if has_chord] + [start]
+    for (t, has_chord, number), end in zip(
+        starts, [*(t for t, _, _ in starts[1:]), start], strict=True
+    ):
+        bass, *chord = CHORDS[number % len(CHORDS)]
+        events += note(t + rng.gauss(0, 10), rng.choice(chord) + 12, end - t - 50)
+        for key in (bass, chord[0] - 12) if has_chord else ():
+            events += note(t + rng.gauss(0, 10), key, min(c for c in chords if c > t) - t - 50)
+    return events
+
+
+def shares(bar):
+    whole = bar["divisions"] * quarters_in(bar["meter"])
+    return sorted({each["position"] / whole for each in bar["notes"]})
+
+
+COMMON = [[0, 1 / 4, 1 / 2, 3 / 4], [0, 3 / 8, 1 / 2, 3 / 4], [0, 1 / 2, 3 / 4], [0, 1 / 4, 1 / 2]]
+WALTZ = [[0, 2 / 3], [0, 1 / 3, 2 / 3], [0, 1 / 2, 2 / 3], [0, 1 / 3, 2 / 3]]
+JIG = [
+    [0, 1 / 3, 1 / 2, 5 / 6],
+    [0, 1 / 6, 1 / 3, 1 / 2, 5 / 6],
+    [0, 1 / 3, 1 / 2],
+    [0, 1 / 2, 5 / 6],
+]
+FIVES = [[0, 1 / 5, 2 / 5, 3 / 5, 4 / 5], [0, 2 / 5, 3 / 5, 4 / 5]] * 2
+
+
 @pytest.mark.parametrize(
-    ("places", "meter"),
+    ("phrase", "bar_ms", "hint", "meter"),
     [
-        ([1 / 4, 1 / 2, 3 / 4], (4, 4)),
-        ([1 / 3, 2 / 3], (3, 4)),
-        ([1 / 3, 1 / 2, 5 / 6], (6, 8)),
-        ([1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6], None),
-        ([1 / 2], None),
+        (COMMON, 2000, None, [4, 4]),
+        (WALTZ, 1600, None, [3, 4]),
+        (JIG, 1500, None, [6, 8]),
+        (COMMON, 1800, "2/2", [2, 2]),
+        (FIVES, 2200, "5/4", [5, 4]),
     ],
 )
-def test_a_meter_needs_three_like_bars_that_divide_in_one_way(places, meter):
-    meters, found = Meters(), []
-    for length in (2000, 2050, 2000, 3000):
-        chords = [Strike(0, [1]), *(Strike(length * place, [0]) for place in places)]
-        meters.take_bar(chords, length, None)
-        found.append(meters.found)
-    assert found == [None, None, meter, None]
+def test_a_song_that_slows_down_has_its_meter_and_rhythm(phrase, bar_ms, hint, meter):
+    bars = perform(song(phrase * 4, bar_ms, swell=0.01), meter=hint).all("bar")[-12:]
+    assert [bar["meter"] for bar in bars] == [meter] * 12
+    assert [shares(bar) for bar in bars] == phrase * 3
+
+
+def test_a_bar_that_begins_with_a_tie_keeps_its_rhythm_and_so_does_the_one_before():
+    written = [*COMMON * 2, [0, 1 / 2], [1 / 4, 1 / 2, 3 / 4], *COMMON]
+    bars = perform(song(written)).all("bar")
+    assert [shares(bar) for bar in bars[-7:]] == written[-7:]
+    assert bars[-6]["notes"][-1]["tied"]
+
+
+def test_a_note_that_is_held_through_a_bar_has_a_measure_for_it():
+    written = [*WALTZ * 2, [0], [], *WALTZ]
+    session = perform(song(written, 1500))
+    bars = session.all("bar")
+    assert [shares(bar) for bar in bars[-5:]] == [[0], *WALTZ]
+    held = bars[-5]["number"]
+    assert bars[-4]["number"] == held + 2
+    assert held + 1 in session.all("measure", "number")
+
+
+def test_the_beat_outlasts_a_long_note_but_not_a_pause():
+    bars = perform(song([*COMMON * 2, [0], [], *COMMON], 2200)).all("bar")
+    assert [shares(bar) for bar in bars[-4:]] == COMMON
+    later = [(t + 22_000, data) for t, data in song(COMMON, 2200)]
+    after = perform(song(COMMON * 2, 2200) + later).all("bar")
+    first = next(bar for bar in after if bar["start"] > 21_000)
+    assert (first["meter"], first["divisions"]) == (None, None)
