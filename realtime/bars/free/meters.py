@@ -1,4 +1,4 @@
-"""Decides whether to name the meter that the steady beat suggests: a false one is worse than none."""
+"""Decides whether to name the meter that the beat suggests: a false one is worse than none."""
 
 from typing import NamedTuple
 
