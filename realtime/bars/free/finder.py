@@ -24,6 +24,7 @@ FIRMEST_ODDS = 6.0  # Either way, so that a steady beat may overrule any verdict
 LONG_BAR_MS = 4000.0  # Beyond this, the odds that are asked fall by one for each PATIENCE_MS.
 PATIENCE_MS = 2000.0
 LONGEST_BAR_MS = 10_000.0
+OVERDUE = 1.1  # Bars.
 LONGEST_NOTE = 2.6  # Bars. The beat is kept through a note that is held so long.
 
 
@@ -117,19 +118,27 @@ class Finder:
         odds = self._spacing.weigh(t, verdict, self._hint[0] if self._hint else 0, after_silence)
         chance = _chance(min(max(odds, -FIRMEST_ODDS), FIRMEST_ODDS) - LEAST_ODDS)
         in_time, self._last_judged = self._steady.hear(t - self._last_judged, chance), t
-        if chord.after_pause:
+        if chord.after_pause or self._line is None:
             self._meters, self._line = Meters(), Line(chord.first, t)
         else:
-            bar_ms = t - self._bar[0].time
-            loosely = self._steady.loose * _chance_of_line(odds, bar_ms)
-            is_line = in_time + loosely > 0.5 or bar_ms >= LONGEST_BAR_MS or after_silence
+            bar_ms = t - self._line.first.onset
+            chance = self._blend(self._line, t, in_time, _chance_of_line(odds, bar_ms))
+            is_line = chance > 0.5 or bar_ms >= LONGEST_BAR_MS or after_silence
             if not is_line or chord.gap <= CHORD_MS:
                 if bar_ms < LONGEST_BAR_MS:
                     self._bar.append(Strike(t, chord.accents))
                 return None
+            loosely = max(0.0, chance - in_time)
             self._line = self._line_at(chord.first, loosely, _chance(float(verdict[0])))
         self._bar = [Strike(t, chord.accents)]
         return self._line
+
+    def _blend(self, last: Line, t: float, in_time: float, by_spacing: float) -> float:
+        """The chance of a line. The beat has a say once it has a meter, and a veto for one bar."""
+        if last.meter is None:
+            return by_spacing
+        blend = in_time + self._steady.loose * by_spacing
+        return blend if t - last.downbeat < OVERDUE * last.bar_ms else max(blend, by_spacing)
 
     def _line_at(self, first: Note, loosely: float, stress: float) -> Line:
         found = self._steady.downbeat(loosely)

@@ -20,7 +20,8 @@ USUAL_BEAT_MS, USUAL_DOTTED_MS, BEAT_OCTAVES = 560.0, 750.0, 0.5
 
 # A texture is the chance of a chord on a weak beat, and on each further step of any beat.
 SIMPLE = (
-    (0.6, 0.01, 0.15, 0.03),  # Mostly beats.
+    (0.95, 0.06),  # Every beat, as in a hymn.
+    (0.6, 0.01, 0.15, 0.03),  # Long notes and short.
     (0.85, 0.02, 0.65, 0.15),  # Eighths.
     (0.93, 0.6, 0.85, 0.7),  # Sixteenths.
     (0.75, 0.25, 0.55),  # Triplets and swing.

@@ -105,7 +105,7 @@ def song(bars, bar_ms=2000, swell=0.0):
     ):
         bass, *chord = CHORDS[number % len(CHORDS)]
         events += note(t + rng.gauss(0, 10), rng.choice(chord) + 12, end - t - 50)
-        for key in (bass, chord[0] - 12) if has_chord else ():
+        for key in (bass, chord[1] - 12) if has_chord else ():
             events += note(t + rng.gauss(0, 10), key, min(c for c in chords if c > t) - t - 50)
     return events
 
