@@ -14,15 +14,15 @@ from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
 from fitting.staves.excerpts import Excerpt, excerpt, exercise
 from realtime.notation.hands import WEIGHTS
 
-EXERCISES = 0.18  # Their share of the excerpts. They are shorter than the others.
+EXERCISES = 0.12  # Their share of the excerpts. They are shorter than the others.
 
 
 def player(tables: Sequence[Sequence[LabelledPiece]], seed: int) -> Callable[[], Excerpt]:
-    """Gives excerpts at random. Each table has the same share."""
+    """Gives excerpts at random. A table's share goes by the fourth root of its size."""
     random = np.random.default_rng(seed)
     pieces = [piece for table in tables for piece in table]
     sizes = [np.array([np.sum(piece.hands != UNKNOWN) for piece in table]) for table in tables]
-    bounds = np.cumsum(np.concatenate([notes / notes.sum() for notes in sizes]))
+    bounds = np.cumsum(np.concatenate([notes / notes.sum() ** 0.75 for notes in sizes]))
 
     def play() -> Excerpt:
         if random.random() < EXERCISES:
@@ -43,6 +43,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("tables", nargs="+", type=table_for_fitting)
     parser.add_argument("--output", type=Path, default=WEIGHTS)
+    parser.add_argument("--start", type=Path, help="go on from these weights")
     parser.add_argument("--rounds", type=int, default=500, help="each plays 16,384 notes")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
@@ -52,7 +53,8 @@ def main() -> None:
 
     play = player([_fit_for_fitting(path) for path in arguments.tables], arguments.seed)
     with tempfile.TemporaryDirectory() as folder:
-        model = train(play, arguments.rounds, arguments.seed, Path(folder, WEIGHTS.name))
+        scratch = Path(folder, WEIGHTS.name)
+        model = train(play, arguments.rounds, arguments.seed, scratch, arguments.start)
     model.save(arguments.output)
 
 

@@ -1,12 +1,17 @@
 """Which staff of a grand staff a note stands on."""
 
+import math
 from collections import deque
 
 import numpy as np
 
 from realtime.notation.hands import HINDSIGHT, RING, STATE, judge, shipped_networks
+from realtime.notation.lone_line import LoneLine
 from realtime.notation.note import LOWER, UPPER, Note
 from spellers.pitch import Pitch
+
+
+PAUSE_MS = 2500.0  # Between key-downs. After it either hand may begin anew.
 
 
 class Staves:
@@ -15,20 +20,26 @@ class Staves:
     def __init__(self) -> None:
         self._networks = shipped_networks()
         self._states = np.zeros(1, STATE)
-        self._ups = self._states["ups"][0]
+        self._ups, self._lefts = self._states["ups"][0], self._states["lefts"][0]
         self._count = self._first = 0
-        self._unreviewed: deque[Note] = deque()
+        self._last_down = -math.inf
+        self._line: LoneLine | None = None
+        self._unreviewed: deque[tuple[Note, LoneLine | None]] = deque()
 
     def strike(self, midi: int, velocity: int, t: float) -> int:
         """The staff of the next note, from the past alone."""
-        number = self._count - self._first
-        left = judge(self._networks, self._states, number, t, int(midi), int(velocity))
-        self._count += 1
-        return LOWER if left > 0.5 else UPPER
+        number, midi = self._count - self._first, int(midi)
+        left = judge(self._networks, self._states, number, t, midi, int(velocity))
+        if t - self._last_down > PAUSE_MS and not any(self._is_down(number - n, t) for n in (1, 2)):
+            self._line = LoneLine(self._count, midi, t)
+        elif self._line and not self._line.takes(midi, t, self._is_down(number - 2, t)):
+            self._line = None
+        self._count, self._last_down = self._count + 1, t
+        return self._put(number, self._line) if self._line else LOWER if left > 0.5 else UPPER
 
     def doubt(self, note: Note) -> None:
         """Have the note that was just struck reviewed."""
-        self._unreviewed.append(note)
+        self._unreviewed.append((note, self._line))
 
     def key_up(self, note: Note, t: float) -> None:
         """A key came up, whether or not a pedal holds its note."""
@@ -38,15 +49,27 @@ class Staves:
     def review(self, through: int, t: float) -> None:
         """Make staves final: up to this id, and wherever more hindsight would be of no use."""
         notes, through = self._unreviewed, max(through, self._count - 1 - HINDSIGHT)
-        while notes and notes[0].id <= through:
-            note = notes.popleft()
-            left = judge(self._networks, self._states, note.id - self._first, t, 0, 0)
-            note.staff = LOWER if left > 0.5 else UPPER
+        while notes and notes[0][0].id <= through:
+            note, line = notes.popleft()
+            number = note.id - self._first
+            if line and line.has(note.id):
+                note.staff = self._put(number, line)
+            else:
+                left = judge(self._networks, self._states, number, t, 0, 0)
+                note.staff = LOWER if left > 0.5 else UPPER
 
     def forget(self, t: float) -> None:
         """Make every staff final, and hear the next note as the first."""
         self.review(self._count, t)
-        self._states["count"], self._first = 0, self._count
+        self._states["count"], self._first, self._last_down = 0, self._count, -math.inf
+
+    def _is_down(self, number: int, t: float) -> bool:
+        return number >= 0 and bool(self._ups[number % RING] > t)
+
+    def _put(self, number: int, line: LoneLine) -> int:
+        """Tell the networks too, so that they go on from it."""
+        self._lefts[number % RING] = line.staff == LOWER
+        return line.staff
 
 
 def is_on_treble(pitch: Pitch) -> bool:

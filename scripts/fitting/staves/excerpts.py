@@ -31,7 +31,9 @@ def excerpt(piece: LabelledPiece, random: Generator) -> Excerpt:
     """A piece with velocities was played; any other is a score."""
     start = max(0, int(random.integers(-EXCERPT // 4, max(1, len(piece.midi) - EXCERPT // 2))))
     rows = np.arange(start, min(start + EXCERPT, len(piece.midi)))
-    midi = np.clip(piece.midi[rows] + round(random.normal(0, 2)), 0, 127)
+    if len(rows) > EXCERPT // 2:  # Thinned a little, so that no passage is learned by heart.
+        rows = rows[random.random(len(rows)) >= random.choice([0, 0, 0.04, 0.1])]
+    midi = np.clip(piece.midi[rows] + round(random.normal(0, 3)), 0, 127)
     is_score = piece.velocities[start] == UNKNOWN
     stretch = random.lognormal(-0.2, 0.35) if is_score else random.lognormal(0, 0.25)
     onsets, offsets = stretch * piece.onsets[rows], stretch * piece.offsets[rows]

@@ -31,7 +31,7 @@ from spellers.network import write_weights
 FRESH = 16_384  # The notes that are played in a round...
 KEPT_ROUNDS = 8  # ...and for how long they are drawn from.
 UPDATES, BATCH = 64, 512  # In each round.
-LEARNING_RATE = 4e-3
+LEARNING_RATE = 2.5e-3
 SHORT_LOOKAHEAD = 0.1  # The share of excerpts that are reviewed early.
 
 
@@ -45,6 +45,14 @@ class Model(nn.Module):  # type: ignore[misc]
         taken = self.layers[f"{network}_intake"](cues).relu()
         weighed = self.layers[f"{network}_middle"](taken).relu()
         return self.layers[f"{network}_verdict"](weighed)[:, 0]
+
+    def load(self, path: Path) -> None:
+        """Go on from weights that `save` wrote."""
+        network = read_networks(path)[0]
+        for name, layer in self.layers.items():
+            weights = network[name]["weights"] * network[name]["unit"]
+            layer.weight.data = torch.from_numpy(weights.T.copy())
+            layer.bias.data = torch.from_numpy(network[name]["bias"].copy())
 
     def save(self, path: Path) -> None:
         """Write the weights as the daemon loads them."""
@@ -77,13 +85,17 @@ class _Pool:
             row += len(playing.staves)
 
 
-def train(play: Callable[[], Excerpt], rounds: int, seed: int, scratch: Path) -> Model:
+def train(
+    play: Callable[[], Excerpt], rounds: int, seed: int, scratch: Path, start: Path | None
+) -> Model:
     """`play` gives an excerpt at each call. The weights of each round pass through `scratch`."""
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     random, model, pool = np.random.default_rng([seed, 1]), Model(), _Pool()
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
+    if start:
+        model.load(start)
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.12, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, LEARNING_RATE, rounds * UPDATES, pct_start=0.05
     )

@@ -49,7 +49,8 @@ def test_one_hand_stays_on_its_staff_across_middle_c(keys, staff, ms):
 
 @pytest.mark.parametrize("keys", [AMAZING_GRACE, scale(55, 2), scale(57, 1), scale(53, 2)])
 def test_a_line_that_begins_between_the_staves_is_written_on_one(keys):
-    _, final = staves(perform(line(keys, 400)))
+    first, final = staves(perform(line(keys, 400)))
+    assert first[4:] == final[4:]
     assert len(set(final)) == 1
 
 
@@ -80,7 +81,7 @@ def test_the_other_hand_is_heard_afresh_after_a_pause():
     assert first == [2] * 15 + [1] * 15
 
 
-@pytest.mark.parametrize("lookahead", [0, 16, 200])
+@pytest.mark.parametrize("lookahead", [0, 16, 128])
 def test_a_flood_of_any_keys_gets_staves(lookahead):
     rng = random.Random(0)
     events = [event for n in range(400) for event in note(n // 100, rng.randrange(128), 5)]
