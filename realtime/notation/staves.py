@@ -10,7 +10,6 @@ from realtime.notation.lone_line import LoneLine
 from realtime.notation.note import LOWER, UPPER, Note
 from spellers.pitch import Pitch
 
-
 PAUSE_MS = 2500.0  # Between key-downs. After it either hand may begin anew.
 
 

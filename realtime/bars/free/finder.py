@@ -62,7 +62,7 @@ class Finder:
     def meter_kept(self, t: float) -> Meter | None:
         """The meter so far, if a key-down at this time would follow a long note and no pause."""
         line = self._line
-        if line and t - self._last_onset < LONGEST_NOTE * line.bar_ms:
+        if line and SILENCE_MS <= t - self._last_onset < LONGEST_NOTE * line.bar_ms:
             return line.meter if t - self._let_go < line.bar_ms / 2 else None
         return None
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from realtime.notation.meter import is_compound
 from realtime.notation.note import Note
-from realtime.notation.rhythm import ornaments
+from realtime.notation.rhythm import ornaments, swing
 from realtime.notation.rhythm import search as beam
 from realtime.notation.rhythm.search import Floats
 from realtime.notation.rhythm.timing import FINEST, PHASES, QUARTER, Timing
@@ -29,6 +29,7 @@ class Habits(NamedTuple):
     recent: tuple[float, ...] = (-1.0,) * beam.REMEMBERED
     compound: bool = False
     lag_ms: float = 0.0  # A player, or a cable, may be behind the beat all along.
+    swung: bool = False
 
 
 class Reading(NamedTuple):
@@ -37,7 +38,6 @@ class Reading(NamedTuple):
     positions: list[int]
     graces: dict[int, int]  # The note that each belongs to.
     rolled: set[int]
-    swung: bool
     habits: Habits
 
 
@@ -55,7 +55,8 @@ def read_rhythm(
     if compound != habits.compound:
         habits = Habits(compound=compound, lag_ms=habits.lag_ms)
     if not notes:
-        return Reading([], {}, set(), habits.feels[beam.SWUNG] == 0, habits)
+        return Reading([], {}, set(), habits)
+    notes = ornaments.undoubled(notes)
     cell, patterns = timing.cell, _patterns(compound)
     cell_ms, scale = timing.quarter_ms * cell / QUARTER, cell // PHASES
     cells, lag = timing.whole / cell, habits.lag_ms / cell_ms
@@ -64,9 +65,8 @@ def read_rhythm(
     for roll in rolls:
         # A roll may begin on its beat or end on it.
         first, last = places[roll[0]], places[roll[-1]]
-        places[roll.start : roll.stop] = [min(max(round(first + last) / 2, first), last)] * len(
-            roll
-        )
+        place = min(max(round(first + last) / 2, first), last)
+        places[roll.start : roll.stop] = [place] * len(roll)
     rolled = {index for roll in rolls for index in roll}
     table, mains = _describe(notes, places, rolled, timing.quarter_ms)
 
@@ -92,8 +92,11 @@ def read_rhythm(
     lag_ms = habits.lag_ms + (LAG_LEARNED * lags[len(lags) // 2] if lags else 0.0)
     last = beams[-1, best].tolist()
     recent = last[beam.NODE], *last[beam.RECENT : -1]
-    habits = Habits(feels, recent, compound, min(max(lag_ms, -MOST_LAG_MS), MOST_LAG_MS))
-    return Reading(positions, graces, rolled, last[beam.FEEL] == beam.SWUNG, habits)
+    lag_ms = min(max(lag_ms, -MOST_LAG_MS), MOST_LAG_MS)
+    swung = last[beam.FEEL] == beam.SWUNG if swing.has_eighths(positions) else habits.swung
+    if cell == QUARTER and (straight := swing.straightened(positions, habits.swung)):
+        positions, swung = straight, True
+    return Reading(positions, graces, rolled, Habits(feels, recent, compound, lag_ms, swung))
 
 
 def _describe(
@@ -116,7 +119,7 @@ def _describe(
 
 def _begin(readings: Floats, habits: Habits, may_swing: bool) -> None:
     """One reading for each way of playing, in order of cost."""
-    readings[:] = beam.NEVER, -1, 0, 0, 0, 0, 0, 0, -1, -1, *habits.recent
+    readings[:] = beam.NEVER, -1, 0, 0, 0, 0, 0, 0, 0, -1, -1, *habits.recent
     feels = [pair for pair in enumerate(habits.feels) if may_swing or pair[0] != beam.SWUNG]
     for row, (feel, cost) in enumerate(sorted(feels, key=lambda pair: pair[1])):
         readings[row, beam.FEEL], readings[row, beam.COST] = feel, cost
