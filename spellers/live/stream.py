@@ -32,6 +32,8 @@ from spellers.network import Network
 from spellers.pitch import place_from
 
 _FIXED_KEY_NOTES = 8.0  # After so many, the key weighs half as much as all else.
+# Three names in four are so certain, and reviewing them mends none in the validation pieces.
+_CERTAIN, _CONTEXT_FOR_CERTAINTY = 0.995, 32
 
 
 @jitable
@@ -120,7 +122,8 @@ def forget(state: State) -> None:
 def _take_last_look(state: State, network: Network, note_id: int) -> bool:
     """Review a note with its whole lookahead, among its chord. Tell whether names were chosen."""
     note = note_of(state, note_id)
-    _review(state, network, note_id)
+    if not _is_certain(state, note):
+        _review(state, network, note_id)
     chord_end = note_id
     while chord_end < state.newest and note_of(state, chord_end + 1).chord == note.chord:
         if note_of(state, chord_end + 1).onset >= note.key_up:
@@ -131,6 +134,14 @@ def _take_last_look(state: State, network: Network, note_id: int) -> bool:
         return False
     _reconsider(state, network, size, note_id)
     return True
+
+
+@jitable
+def _is_certain(state: State, note: Note) -> bool:
+    """Near a start, a name can be certain in a key that turns out to be the wrong one."""
+    if state.rules_only or state.lasting < 1 or state.context_size < _CONTEXT_FOR_CERTAINTY:
+        return False
+    return bool(note.belief[twin_index(note.place)] >= _CERTAIN)
 
 
 @jitable
