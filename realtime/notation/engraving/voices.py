@@ -12,6 +12,7 @@ from realtime.notation.written import WrittenNote
 Row = list[Chord]
 
 VOICES_TRIED = 8  # Looking at all would cost the square of a pile of notes.
+MOST_VOICES = 3  # More are unreadable, and notation programs drop what is beyond four.
 _REST_AS_LEAP = 7  # Semitones.
 
 
@@ -59,7 +60,8 @@ def _rows(chords: Row) -> list[Row]:
         if len(stretch) == 1:
             lone += stretch
             continue
-        highest, *between, lowest = sorted(_threaded(stretch), key=_height, reverse=True)
+        highest, *others = sorted(_threaded(stretch), key=_height, reverse=True)
+        *between, lowest = others if len(others) < MOST_VOICES else _tied_together(others)
         rows += ([] for _ in range(len(between) + 2 - len(rows)))
         for row, thread in zip(rows, (highest, lowest, *between), strict=False):
             row += thread
@@ -96,6 +98,30 @@ def _threaded(chords: Row) -> list[Row]:
         else:
             threads.append([chord])
     return threads
+
+
+def _tied_together(threads: Sequence[Row]) -> list[Row]:
+    """One voice of chords, cut wherever a note comes or goes. Unisons stay apart, before it."""
+    chords = sorted((chord for thread in threads for chord in thread), key=_start)
+    edges = sorted({edge for chord in chords for edge in (chord.start, chord.end)})
+    cuts: dict[int, list[WrittenNote]] = defaultdict(list)
+    held_until: dict[int, int] = {}
+    unisons = []
+    for chord in chords:
+        if any(held_until.get(note.pitch.midi, chord.start) > chord.start for note in chord.notes):
+            unisons.append(chord)
+            continue
+        first, last = bisect_left(edges, chord.start), bisect_left(edges, chord.end) - 1
+        for note in chord.notes:
+            held_until[note.pitch.midi] = chord.end
+            for cut in range(first, last + 1):
+                is_tied, is_continued = note.tied or cut < last, note.continued or cut > first
+                cuts[cut].append(note._replace(tied=is_tied, continued=is_continued))
+    row = [
+        Chord(edges[cut], edges[cut + 1], sorted(notes, key=lambda note: note.pitch.midi))
+        for cut, notes in sorted(cuts.items())
+    ]
+    return [*_threaded(unisons), row]
 
 
 def _distance(row: Row, chord: Chord) -> int:

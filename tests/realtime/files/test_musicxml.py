@@ -166,6 +166,14 @@ def test_a_cello_that_climbs_keeps_one_staff(spell):
     assert written().texts("staves") == ["1", "1"]
 
 
+def test_a_held_arpeggio_keeps_its_lengths_in_two_voices(spell):
+    keys = [60, 64, 67, 71, 74, 77, 81]
+    notes = [(240 * step, 6 * PPQ - 240 * step, key) for step, key in enumerate(keys)]
+    _, parts = read_back(spell, content=smf(events(notes)))
+    assert timing(parts) == notes
+    assert len({head.voice for head in written().heads}) == 2
+
+
 def test_a_unison_that_was_exported_with_no_length_is_no_scrap(spell):
     read_back(spell, content=smf(note(0, 0, 64) + note(0, PPQ, 64) + note(PPQ, 3 * PPQ, 65)))
     assert set(written().texts("type")) == {"quarter", "half"}
