@@ -17,8 +17,8 @@ from realtime.notation.rhythm.timing import FINEST, PHASES, QUARTER, Timing
 PATTERNS = Path(__file__).with_name("patterns.npz")
 
 # The most that a way of playing can fall behind the best, and so the cost of changing to it.
-CHANGES = (10.0, 4.0, 4.0, 4.0, 7.0)
-LAG_LEARNED = 0.25  # The share of a bar's usual lag that is expected of the next.
+CHANGES = (10.0, 3.0, 3.0, 3.0, 7.0)
+LAG_LEARNED = 0.15  # The share of a bar's usual lag that is expected of the next.
 MOST_LAG_MS = 60.0
 
 
