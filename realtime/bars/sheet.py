@@ -27,6 +27,7 @@ class Trail(NamedTuple):
     ties: Sequence[Tie] = ()
     habits: Habits = Habits()
     chord: HeardChord | None = None  # The last that was printed.
+    runs_on: bool = False  # If not, the playing broke off, and may begin anew with an upbeat.
 
 
 @dataclass(slots=True, eq=False)
@@ -69,10 +70,11 @@ class Sheet:
             swung=bool(self.reading and self.reading.habits.swung),
         )
         self.trail = Trail(
-            self._shortened(self.written, is_first=previous is None),
+            self._shortened(self.written, is_first=not (previous and before.runs_on)),
             [(note, its.voice) for note, its in zip(everyone, notes, strict=True) if its.tied],
             self.reading.habits if self.reading else before.habits,
             printed[-1].chord if printed else last,
+            bar.runs_on,
         )
 
     def _arrange(

@@ -143,6 +143,13 @@ def test_an_upbeat_is_a_short_measure_and_counts_from_a_whole_bar(seed):
     assert written(session, "position")[:3] == [(2,), (2.5,), (0,)]
 
 
+def test_an_upbeat_after_a_new_count_in_is_one_too():
+    session = perform(note(0, 72), finish=False, tempo=120)
+    session.ask("click", on=True)
+    perform([*note(session.now + 1500, 72, 450), *note(session.now + 2000, 77, 1900)], session)
+    assert rhythm(session).endswith("| 4 | 1")
+
+
 def test_an_upbeat_may_be_played_during_the_count():
     session = perform([*taps([0, 500, 1000, 1500]), *note(1490, 72, 450), *note(2000, 77, 1900)])
     assert session.all("bar", "meter") == [[4, 4], [4, 4]]
