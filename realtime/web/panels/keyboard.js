@@ -26,8 +26,9 @@ export class Keyboard {
       const colour = plainNote(midi).alter ? "black" : "white";
       const attributes = { class: colour, "data-midi": midi, tabindex: -1 };
       this.#keys.set(midi, html("button", attributes, html("span")));
+      if (midi === LOWEST || midi % 12 === 0) byId("keys").append(html("div"));
+      byId("keys").lastChild.append(this.#keys.get(midi));
     }
-    byId("keys").append(...this.#keys.values());
     watchSize(byId("keys"), (width) => {
       this.#width = width;
       page.redraw("size");

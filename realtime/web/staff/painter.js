@@ -36,16 +36,18 @@ export class Painter {
     this.#system = system;
     canvas.width = Math.round(system.width * system.pixels);
     canvas.height = Math.round(system.height * system.pixels);
-    this.#context.setTransform(system.pixels, 0, 0, system.pixels, 0, -system.y * system.pixels);
     this.#font = this.#colour = null;
   }
 
   /** See `Staff` for what a picture holds. */
   paint(picture) {
-    const { width, height, y, end } = this.#system;
+    const { pixels, y, end } = this.#system;
     const { items, sounding, edge } = picture;
     const context = this.#context;
-    context.clearRect(0, y, width, height);
+    // A browser that sees all of a canvas cleared need not copy the last frame first.
+    context.resetTransform();
+    context.clearRect(0, 0, context.canvas.width, context.canvas.height);
+    context.setTransform(pixels, 0, 0, pixels, 0, -y * pixels);
     this.#paintFields(picture);
     this.#paintSystem(picture.signature);
 
