@@ -1,0 +1,110 @@
+// Engraves the score away from the page's thread, the newest system first.
+//
+// It is sent `{ layout }` to start afresh, `{ measures, oldest }` and `{ signature }`. It answers
+// with a `system` or the `blank` one.
+
+import "../../vendor/verovio-toolkit-wasm.js";
+import { Breaks } from "./breaks.js";
+import { onOneStaff } from "./one-staff.js";
+import { flatten, VEROVIO_UNITS } from "./picture.js";
+import { readBar, strikesOf } from "./reading.js";
+import { writeSystem } from "./writing.js";
+
+const { verovio } = globalThis;
+const OPTIONS = {
+  inputFrom: "musicxml",
+  font: "Bravura",
+  unit: 10,
+  header: "none",
+  footer: "none",
+  pageMarginLeft: 0,
+  pageMarginRight: 0,
+  pageHeight: 6000,
+  spacingStaff: 13,
+  spacingBraceGroup: 13,
+  minLastJustification: 0,
+  smuflTextFont: "none",
+  svgFormatRaw: true,
+};
+const PAGE_UNITS = VEROVIO_UNITS / 10; // Verovio measures pages in tens.
+const LONG_NAMES = ["german", "dutch", "french", "italian"];
+const NO_BARLINE = '<barline location="right"><bar-style>none</bar-style></barline>';
+const BLANK_BAR = { number: 0, divisions: 1, time: "<senza-misura/>", voices: [], chords: [] };
+
+let toolkit, layout, breaks, timer;
+let blankSignature = null; // While the blank system is yet to be engraved.
+
+verovio.module.onRuntimeInitialized = () => {
+  verovio.enableLog(verovio.LOG_OFF);
+  toolkit = new verovio.toolkit();
+  toolkit.setOptions(OPTIONS);
+  work();
+};
+
+addEventListener("message", ({ data }) => {
+  if (data.layout) [layout, breaks] = [data.layout, new Breaks(data.layout.width)];
+  for (const measure of data.measures ?? []) breaks.put(barOf(measure));
+  if (data.measures) breaks.keepFrom(data.oldest);
+  blankSignature = data.signature ?? blankSignature;
+  plan();
+});
+
+/** One system at a time, so that a new bar need not wait for all the old ones. */
+function plan() {
+  clearTimeout(timer);
+  if (toolkit) timer = setTimeout(work);
+}
+
+function work() {
+  const system = breaks?.systems.findLast(({ isStale }) => isStale);
+  if (!system && blankSignature === null) return;
+  plan();
+  if (blankSignature !== null) {
+    const signature = blankSignature;
+    blankSignature = null;
+    answer({ blank: blank(signature) });
+  } else {
+    system.isStale = false;
+    answer({ system: engraved(system), first: breaks.systems[0].bars[0].number });
+  }
+}
+
+const answer = (fields) => postMessage({ edition: layout.edition, ...fields });
+
+function barOf(measure) {
+  const bar = readBar(measure, layout.transpose);
+  for (const chord of bar.chords) {
+    const symbol = chord.symbol.length + 2 * LONG_NAMES.includes(layout.names);
+    chord.letters = Math.ceil(Math.max(symbol, 0.7 * (chord.roman?.length ?? 0)));
+  }
+  return layout.clefs.length > 1 ? bar : onOneStaff(bar, layout.clefs[0]);
+}
+
+function draw(document, width) {
+  toolkit.setOptions(width ? { breaks: "line", pageWidth: width * PAGE_UNITS } : { breaks: "none" });
+  if (!toolkit.loadData(document)) throw new Error("Verovio cannot read a bar");
+  return flatten(toolkit.renderToSVG());
+}
+
+function engraved({ bars, before, isFull, isStretched }) {
+  const document = writeSystem(bars, before);
+  let picture = draw(document);
+  if (isStretched && picture.end < layout.width) picture = draw(document, layout.width);
+  const { signature, clefs } = bars.at(-1);
+  const told = bars.map((bar) => ({
+    number: bar.number,
+    chords: bar.chords,
+    remarks: bar.remarks,
+    notes: strikesOf(bar).map(({ id, start, pitch }) => ({ id, start, ...pitch })),
+  }));
+  return { ...picture, signature, clefs, isFull, bars: told };
+}
+
+/** Clefs and a signature, for the open bar to stand after. */
+function blank(signature) {
+  const { clefs } = layout;
+  const document = writeSystem([{ ...BLANK_BAR, signature, clefs }], null);
+  const picture = draw(document.replace("</measure>", `${NO_BARLINE}</measure>`));
+  const end = Math.max(...picture.runs.flatMap(({ x }) => x)) + (signature === 0 ? 28 : 10);
+  return { ...picture, end, signature, clefs, isFull: false, bars: [] };
+}
