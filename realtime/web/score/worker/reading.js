@@ -1,7 +1,7 @@
 // Reads the MusicXML of a `measure`, as the viewer's instrument would have it.
 // A worker has no XML parser. Patterns will do, since only the daemon writes these documents.
 
-import { ASCII_SIGNS, pitchClassOf } from "../../pitch.js";
+import { ASCII_SIGNS, asciiName, pitchClassOf, spellingAt } from "../../pitch.js";
 import { intervalFor, movedNote, movedSymbol } from "../../transposition.js";
 
 const ITEM = /<(note|backup|forward|harmony|direction)\b[^>]*>.*?<\/\1>/gs;
@@ -23,7 +23,9 @@ export function readBar({ number, musicxml, numerals }, instrument) {
   const bar = {
     number,
     divisions: numberIn(attributes, "divisions"),
+    interval,
     signature: signature + interval.fifths,
+    key: keyOf(signature + interval.fifths, inside(attributes, "mode")),
     time: inside(attributes, "time"),
     clefs: [...attributes.matchAll(CLEF)].map(([, sign, line]) => CLEFS[sign + line]),
     voices: [[]],
@@ -64,6 +66,10 @@ export const strikesOf = (bar) =>
     .sort((a, b) => a.start - b.start || (a.end > a.start) - (b.end > b.start) || byHeight(a, b));
 
 const byHeight = (one, other) => (one.end > one.start ? one.pitch.midi - other.pitch.midi : 0);
+
+function keyOf(fifths, mode) {
+  return { fifths, tonic: asciiName(spellingAt(mode === "minor" ? fifths + 3 : fifths)) };
+}
 
 function pitchOf(xml) {
   const [step, alter] = [inside(xml, "step"), numberIn(xml, "alter")];

@@ -1,9 +1,10 @@
 // Engraves the score away from the page's thread, the newest system first.
 //
 // It is sent `{ layout }` to start afresh, `{ measures, oldest }` and `{ signature }`. It answers
-// with a `system` or the `blank` one.
+// with the `picture` of the system that begins with the bar `number`, or else of a blank one.
 
 import "../../vendor/verovio-toolkit-wasm.js";
+import { intervalFor } from "../../transposition.js";
 import { Breaks } from "./breaks.js";
 import { onOneStaff } from "./one-staff.js";
 import { flatten, VEROVIO_UNITS } from "./picture.js";
@@ -42,7 +43,9 @@ verovio.module.onRuntimeInitialized = () => {
 };
 
 addEventListener("message", ({ data }) => {
-  if (data.layout) [layout, breaks] = [data.layout, new Breaks(data.layout.width)];
+  if (data.layout) {
+    [layout, breaks, blankSignature] = [data.layout, new Breaks(data.layout.width), null];
+  }
   for (const measure of data.measures ?? []) breaks.put(barOf(measure));
   if (data.measures) breaks.keepFrom(data.oldest);
   blankSignature = data.signature ?? blankSignature;
@@ -62,10 +65,11 @@ function work() {
   if (blankSignature !== null) {
     const signature = blankSignature;
     blankSignature = null;
-    answer({ blank: blank(signature) });
+    answer({ picture: blank(signature) });
   } else {
     system.isStale = false;
-    answer({ system: engraved(system), first: breaks.systems[0].bars[0].number });
+    const [number, oldest] = [system, breaks.systems[0]].map(({ bars }) => bars[0].number);
+    answer({ picture: engraved(system), number, oldest });
   }
 }
 
@@ -73,6 +77,7 @@ const answer = (fields) => postMessage({ edition: layout.edition, ...fields });
 
 function barOf(measure) {
   const bar = readBar(measure, layout.transpose);
+  if (!layout.hasChords) bar.chords = [];
   for (const chord of bar.chords) {
     const symbol = chord.symbol.length + 2 * LONG_NAMES.includes(layout.names);
     chord.letters = Math.ceil(Math.max(symbol, 0.7 * (chord.roman?.length ?? 0)));
@@ -90,21 +95,24 @@ function engraved({ bars, before, isFull, isStretched }) {
   const document = writeSystem(bars, before);
   let picture = draw(document);
   if (isStretched && picture.end < layout.width) picture = draw(document, layout.width);
-  const { signature, clefs } = bars.at(-1);
+  const { signature, interval, clefs } = bars.at(-1);
   const told = bars.map((bar) => ({
     number: bar.number,
+    key: bar.key,
     chords: bar.chords,
     remarks: bar.remarks,
     notes: strikesOf(bar).map(({ id, start, pitch }) => ({ id, start, ...pitch })),
   }));
-  return { ...picture, signature, clefs, isFull, bars: told };
+  return { ...picture, signature, interval, clefs, isFull, bars: told };
 }
 
 /** Clefs and a signature, for the open bar to stand after. */
-function blank(signature) {
+function blank(sounding) {
+  const interval = intervalFor(layout.transpose, sounding);
+  const signature = sounding + interval.fifths;
   const { clefs } = layout;
   const document = writeSystem([{ ...BLANK_BAR, signature, clefs }], null);
   const picture = draw(document.replace("</measure>", `${NO_BARLINE}</measure>`));
   const end = Math.max(...picture.runs.flatMap(({ x }) => x)) + (signature === 0 ? 28 : 10);
-  return { ...picture, end, signature, clefs, isFull: false, bars: [] };
+  return { ...picture, end, signature, interval, clefs, isFull: false, bars: [] };
 }
