@@ -36,7 +36,7 @@ async def serve(
     """Serve until Ctrl-C or SIGTERM. Raises PortError."""
     stopped = stopped_by_signals()
     take = Take()
-    hub = Hub(engine, take)
+    hub = Hub(engine, take, is_demo=args.command == "demo")
     access = Access(args.host, listening.getsockname(), args.allow_origin)
     server = Server(hub, take, access)
     listener = Listener(

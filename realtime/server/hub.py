@@ -31,10 +31,11 @@ def frame(event: Event) -> bytes:
 class Hub:
     """Drives the engine by the clock. Other threads may only `hear`, `overflow` and `post`."""
 
-    def __init__(self, engine: Engine, take: Take) -> None:
+    def __init__(self, engine: Engine, take: Take, is_demo: bool = False) -> None:
         self.clients: list[Connection] = []
         self._engine = engine
         self._take = take
+        self._is_demo = is_demo
         self._player: Player | None = None
         self._loop = asyncio.get_running_loop()
         self._epoch = perf_counter() // 0.01 * 0.01  # On a grid, where scripts/latency.py finds it.
@@ -81,7 +82,9 @@ class Hub:
         """Greet a client, and send it every message from here on."""
         t = self._present()
         self.apply(lambda _: self._engine.advance(t))  # No later message may be older than hello.
-        client.begin_feed(frame(self._engine.hello(t, port)))
+        client.begin_feed(
+            frame(self._engine.hello(t, port) | ({"demo": True} if self._is_demo else {}))
+        )
         self.clients.append(client)
 
     def request(self, message: object, port: str) -> None:

@@ -72,7 +72,8 @@ def _document(path: Path) -> Document:
     content = path.read_bytes()
     scripts = _INLINE_SCRIPT.findall(content) if path.suffix == ".html" else []
     sources = [_script_hash(script) for script in scripts if script]
-    if scripts and b"-wasm.js" in content:  # Verovio is WebAssembly, which other pages do without.
+    # Verovio is WebAssembly. Only the worker or the example that loads it may compile any.
+    if b"vendor/verovio-toolkit-wasm.js" in content:
         sources.append("'wasm-unsafe-eval'")
     return Document(
         [content[start : start + PIECE_BYTES] for start in range(0, len(content), PIECE_BYTES)],

@@ -41,3 +41,10 @@ export function keepOnly(drawn, keys) {
     }
   }
 }
+
+export function svg(tag, attributes = {}, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  setAttributes(element, attributes);
+  element.append(...children);
+  return element;
+}

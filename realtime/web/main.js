@@ -1,5 +1,6 @@
 // Joins the feed, the state and the views. However many messages come, a frame draws once.
 
+import { Click } from "./controls/click.js";
 import { setUpDialogs } from "./controls/dialogs.js";
 import { KeyControl } from "./controls/key.js";
 import { SettingsForm } from "./controls/settings-form.js";
@@ -18,6 +19,7 @@ import { Chord } from "./panels/chord.js";
 import { Keyboard } from "./panels/keyboard.js";
 import { Names } from "./panels/names.js";
 import { asciiName } from "./pitch.js";
+import { Score } from "./score/score.js";
 import { Settings } from "./settings.js";
 import { Staff } from "./staff/staff.js";
 import { State } from "./state.js";
@@ -37,15 +39,18 @@ const player = new Player(feed, redraw);
 const webMidi = new WebMidi(feed, redraw);
 
 // A view has `topics` and a `draw()`, which is called in each frame in which one of them changed.
+// It may also `hear` each message, and `forget` what was played.
 const page = { state, settings, feed, player, webMidi, redraw, swapName };
 const views = [
   SettingsForm,
   Staff,
+  Score,
   Names,
   Chord,
   Keyboard,
   KeyControl,
   TempoControl,
+  Click,
   Status,
   Announcer,
 ].map((View) => new View(page));
@@ -71,13 +76,16 @@ function swapName(note) {
 function receive(message) {
   if (message.type === "notice" || message.type === "error") notify(message.message);
   if (message.type === "hello") player.forget();
+  if (message.demo) settings.suggest("view", "score");
   redraw(...state.apply(message));
+  for (const view of views) view.hear?.(message);
 }
 
 function reset() {
   player.letGo();
   feed.send("reset");
   state.forget();
+  for (const view of views) view.forget?.();
   redraw("all");
 }
 

@@ -4,6 +4,7 @@ const STORE = "midispell";
 
 /** For each setting, its values and what the page calls them. */
 export const CHOICES = {
+  view: { staff: "Running staff", score: "Score" },
   names: {
     english: "English",
     german: "German",
@@ -46,6 +47,7 @@ export const PANELS = {
 };
 
 export const DEFAULTS = {
+  view: "staff",
   names: "english",
   middle: "C4",
   staff: "grand",
@@ -83,6 +85,12 @@ export class Settings {
   /** Unless they are asked for, chords leave the staff with their panel, as for ear training. */
   shows(name) {
     return this[name] === null ? this.panels.includes("chord") : this[name] === "on";
+  }
+
+  /** Stand in for a default. It is not remembered, and an overlay's address says everything. */
+  suggest(name, value) {
+    const isChosen = new URLSearchParams(location.search).has(name) || name in remembered();
+    if (!isChosen && !this.overlay) this[name] = value;
   }
 
   choose(name, value) {

@@ -1,12 +1,12 @@
 // The click: the daemon keeps the beat, and this page sounds it a little ahead of each `beat`.
 
 import { byId, setAttributes } from "../dom.js";
-import { notify } from "./status.js";
 import { beatsIn } from "./tempo.js";
 
 const USUAL_BPM = 80; // For a click that is asked for with no tempo.
 const REMEMBERED_BEATS = 16;
 const AHEAD_MS = 400; // Beats are planned at least this far, so that a busy page drops none.
+const WAKING_MS = 500;
 const TOO_LATE_MS = 120;
 const PITCHES = { counted: 1760, first: 1320, other: 880 };
 const RING_S = 0.05;
@@ -37,17 +37,19 @@ export class Click {
 
   draw() {
     setAttributes(byId("click"), { "aria-pressed": this.#isWanted });
+    setAttributes(byId("tap"), { disabled: this.#start === null ? null : "" });
     setAttributes(byId("count-in"), { hidden: this.#count === null ? "" : null });
-    byId("count-in").textContent = this.#count ?? "";
+    if (this.#count !== null) byId("count-in").textContent = this.#count;
   }
 
-  #toggle() {
+  async #toggle() {
     const { feed, state, redraw } = this.#page;
     if (state.connection !== "live") return;
     this.#isWanted = !this.#isWanted;
     if (this.#isWanted) {
       this.#audio ??= new AudioContext({ latencyHint: "interactive" });
-      this.#audio.resume().catch((error) => notify(`The click has no sound: ${error.message}`));
+      // The first beat must not fall before the sound is up. With no loudspeaker it never is.
+      await Promise.race([this.#audio.resume(), new Promise((go) => setTimeout(go, WAKING_MS))]);
       const { bpm, meter, source } = state.tempo;
       if (source !== "tempo") feed.send("set_tempo", { bpm: usable(bpm), meter });
     }

@@ -52,6 +52,7 @@ export class SettingsForm {
     setAttributes(document.documentElement, {
       "data-theme": settings.theme === "auto" ? automatic : settings.theme,
       "data-overlay": settings.overlay ? "" : null,
+      "data-view": settings.view,
       "data-panels": settings.panels.join(" "),
     });
     byId("overlay-link").href = this.#overlayUrl();

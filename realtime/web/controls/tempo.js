@@ -12,7 +12,7 @@ const CAPTIONS = {
 const MOST_LIGHTS = 12; // A longer bar goes round them again.
 
 /** In 6/8, 9/8 and 12/8 the beat is dotted. */
-function beatsIn([count, unit]) {
+export function beatsIn([count, unit]) {
   return count > 3 && count % 3 === 0 && unit >= 8 ? count / 3 : count;
 }
 

@@ -47,7 +47,7 @@ export class Chord {
 }
 
 /** A numeral with its figures raised, and stacked if they are those of an inversion. */
-function figured({ degree, raised, inversion }) {
+export function figured({ degree, raised, inversion }) {
   const stack = [...inversion].map((figure) => html("span", {}, figure));
   return [
     ...withSigns(degree),

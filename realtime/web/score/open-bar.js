@@ -84,13 +84,18 @@ export class OpenLine {
     const names = [];
     for (const { x, shape, barline } of columns) {
       if (barline) strokes.push(`M${barline} ${staves[0].top}V${staves.at(-1).top + STAFF_HEIGHT}`);
-      for (const { left, right, y } of shape.ledgers) strokes.push(`M${x + left} ${y}H${x + right}`);
+      for (const { left, right, y } of shape.ledgers)
+        strokes.push(`M${x + left} ${y}H${x + right}`);
       for (const { note, sign, glyph, y, octaves, ...head } of shape.heads) {
-        const run = runs.get(state.soundOf(note) ?? (note.id > state.settled ? LOOKS[1] : LOOKS[0]));
+        const run = runs.get(
+          state.soundOf(note) ?? (note.id > state.settled ? LOOKS[1] : LOOKS[0]),
+        );
         run.push([x + head.x, y, glyph]);
         if (sign) run.push([x + sign.x, y, sign.glyph]);
         if (octaves && shape.figures.length > 0) {
-          runs.get("octave").push([x + head.x + head.width + 4, y + 4, OCTAVE_SIGNS[octaves] ?? ""]);
+          runs
+            .get("octave")
+            .push([x + head.x + head.width + 4, y + 4, OCTAVE_SIGNS[octaves] ?? ""]);
         }
         names.push(asciiName(note) + note.octave);
       }

@@ -1,7 +1,7 @@
 // The score view: the systems that the worker has engraved, and after them the open bar.
 
 import { notify } from "../controls/status.js";
-import { byId, keepOnly, setAttributes, slideIn, watchSize } from "../dom.js";
+import { byId, keepOnly, setAttributes, watchSize } from "../dom.js";
 import { SYSTEMS } from "../staff/placing.js";
 import { Measures } from "./measures.js";
 import { flow, OpenLine } from "./open-bar.js";
@@ -89,7 +89,8 @@ export class Score {
     const { settings } = this.#page;
     const { width: pixels, height } = this.#size;
     const scale = Math.max(SMALLEST_SCALE, Math.min(height / TWO_SYSTEMS, pixels / NARROWEST));
-    const width = WIDTH_STEP * Math.round(Math.min(WIDEST, pixels / scale) / WIDTH_STEP) - 2 * MARGIN;
+    const width =
+      WIDTH_STEP * Math.round(Math.min(WIDEST, pixels / scale) / WIDTH_STEP) - 2 * MARGIN;
     this.#setProperty("--unit", `${pixels / (width + 2 * MARGIN)}px`);
     const { staff, transpose, names, middle } = settings;
     const shown = ["symbols", "numerals"].map((name) => settings.shows(name));
@@ -189,7 +190,7 @@ export class Score {
     if (height < this.#height + 1) return;
     const scale = this.#size.width / (width + 2 * MARGIN);
     const moved = height * scale - Math.max(this.#height * scale, this.#size.height);
-    if (moved > 0 && this.#scroller.isAtNow && mayGlide) slideIn(byId("systems"), moved);
+    if (moved > 0 && mayGlide) this.#scroller.glide(moved);
     this.#setHeight(height);
   }
 

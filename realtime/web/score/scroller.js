@@ -1,6 +1,6 @@
 // Looking back through the score. The browser scrolls; its end is now, and stays in view by itself.
 
-import { byId, setAttributes } from "../dom.js";
+import { byId, prefersStillness, setAttributes } from "../dom.js";
 
 const READING_MS = 3000; // For so long after scrolling, playing does not take the view back to now.
 const PAGE = 0.8; // Of the view, so that some of it stays.
@@ -33,6 +33,13 @@ export class Scroller {
     if (!this.isAtNow && performance.now() - this.#scrolledAt > READING_MS) {
       this.#element.scrollTo({ top: 0 });
     }
+  }
+
+  /** The paper has just grown by so many pixels. Let it move up gently. */
+  glide(pixels) {
+    if (!this.isAtNow || prefersStillness.matches) return;
+    const transform = [`translateY(${pixels}px)`, "none"];
+    byId("systems").animate({ transform }, { duration: 260, easing: "ease-out" });
   }
 
   #holdOn() {

@@ -77,11 +77,14 @@ function barWidth(bar) {
   const items = bar.voices.flat().filter((item) => "start" in item);
   const starts = [...new Set(items.map(({ start }) => start))].sort((one, other) => one - other);
   const extras = strikesOf(bar).filter(({ xml }) => /<accidental|<grace/.test(xml));
-  const byNotes = starts.reduce((sum, start, index) => {
-    const next = starts[index + 1] ?? bar.length;
-    const before = SIGN * Math.min(3, extras.filter((note) => note.start === next).length);
-    return sum + Math.max(QUARTER * ((next - start) / bar.divisions) ** GROWTH, HEAD + before);
-  }, SIGN * extras.some(({ start }) => start === 0));
+  const byNotes = starts.reduce(
+    (sum, start, index) => {
+      const next = starts[index + 1] ?? bar.length;
+      const before = SIGN * Math.min(3, extras.filter((note) => note.start === next).length);
+      return sum + Math.max(QUARTER * ((next - start) / bar.divisions) ** GROWTH, HEAD + before);
+    },
+    SIGN * extras.some(({ start }) => start === 0),
+  );
   const byChords = bar.chords.reduce((sum, { letters }) => sum + LETTER * (letters + 2), 0);
   return BARLINE + Math.max(byNotes, byChords);
 }

@@ -74,7 +74,12 @@ function keyOf(fifths, mode) {
 function pitchOf(xml) {
   const [step, alter] = [inside(xml, "step"), numberIn(xml, "alter")];
   const octave = numberIn(xml, "octave");
-  return { step, alter, octave, midi: 12 * (octave + 1) + pitchClassOf({ step, alter: 0 }) + alter };
+  return {
+    step,
+    alter,
+    octave,
+    midi: 12 * (octave + 1) + pitchClassOf({ step, alter: 0 }) + alter,
+  };
 }
 
 function symbolOf(xml) {

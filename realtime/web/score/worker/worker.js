@@ -86,7 +86,9 @@ function barOf(measure) {
 }
 
 function draw(document, width) {
-  toolkit.setOptions(width ? { breaks: "line", pageWidth: width * PAGE_UNITS } : { breaks: "none" });
+  toolkit.setOptions(
+    width ? { breaks: "line", pageWidth: width * PAGE_UNITS } : { breaks: "none" },
+  );
   if (!toolkit.loadData(document)) throw new Error("Verovio cannot read a bar");
   return flatten(toolkit.renderToSVG());
 }

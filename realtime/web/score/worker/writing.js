@@ -46,7 +46,10 @@ function statements({ divisions, signature, time, clefs }, hidesMeter) {
 /** The page sets chords in its own type. Verovio keeps room for a number of the same length. */
 function placeholder({ position, letters }, number) {
   const kind = `<kind text="${String(number).padStart(letters, "0")}">other</kind>`;
-  return element("harmony", `<root><root-step>C</root-step></root>${kind}<offset>${position}</offset>`);
+  return element(
+    "harmony",
+    `<root><root-step>C</root-step></root>${kind}<offset>${position}</offset>`,
+  );
 }
 
 /** Verovio drops a tie to another system. Its note's id has `picture.js` draw half of one. */
