@@ -9,6 +9,7 @@ from typing import NamedTuple
 from realtime.files.midi import Performance
 from realtime.midi.spec import CONTROL, NOTE_ON, SUSTAIN
 from realtime.notation.meter import MINUTE_MS
+from realtime.notation.note import UPPER, StaffedStrike
 from realtime.notation.tempo_map import Section, TempoMap
 from spellers.pitch import Pitch
 
@@ -51,6 +52,7 @@ class WrittenNote(NamedTuple):
     pitch: Pitch
     duration_ms: float
     velocity: int
+    staff: int
 
 
 def notes() -> list[WrittenNote]:
@@ -58,8 +60,8 @@ def notes() -> list[WrittenNote]:
     return sorted(
         note
         for number, bar in enumerate(SCORE.strip().splitlines())
-        for hand, velocity in zip(bar.split("|"), VELOCITIES, strict=True)
-        for note in _read_hand(hand, EIGHTHS * number, velocity)
+        for staff, hand in enumerate(bar.split("|"), UPPER)
+        for note in _read_hand(hand, EIGHTHS * number, staff)
     )
 
 
@@ -70,17 +72,20 @@ def performance() -> Performance:
     for bar in range(bars):
         messages.append((bar * BAR_MS + PEDAL_LAG_MS, bytes((CONTROL, SUSTAIN, 127))))
         messages.append((EIGHTHS * (bar + 1) * EIGHTH_MS, bytes((CONTROL, SUSTAIN, 0))))
-    for onset, pitch, duration, velocity in notes():
-        messages.append((onset, bytes((NOTE_ON, pitch.midi, velocity))))
+    for onset, pitch, duration, velocity, staff in notes():
+        strike = StaffedStrike((NOTE_ON, pitch.midi, velocity))
+        strike.staff = staff
+        messages.append((onset, strike))
         messages.append((onset + LEGATO * duration, bytes((NOTE_ON, pitch.midi, 0))))
     messages.sort(key=lambda message: message[0])
     return Performance(messages, TempoMap([Section(0.0, 0.0, BAR_MS, METER)]), (bars + 1) * BAR_MS)
 
 
-def _read_hand(text: str, eighths: int, velocity: int) -> Iterator[WrittenNote]:
+def _read_hand(text: str, eighths: int, staff: int) -> Iterator[WrittenNote]:
+    velocity = VELOCITIES[staff - UPPER]
     for chord in text.split():
         names, length = chord.split(":")
         for name in names.split("+"):
             pitch = Pitch.parse(name)
-            yield WrittenNote(eighths * EIGHTH_MS, pitch, int(length) * EIGHTH_MS, velocity)
+            yield WrittenNote(eighths * EIGHTH_MS, pitch, int(length) * EIGHTH_MS, velocity, staff)
         eighths += int(length)

@@ -9,9 +9,10 @@ import { Scroller } from "./scroller.js";
 import { MARGIN, System } from "./system.js";
 
 // A panel has room for two systems of a grand staff, unless they would be too small to read.
-const TWO_SYSTEMS = 545;
+const TWO_SYSTEMS = 560;
 const NARROWEST = 540;
-const WIDEST = 1500;
+const WIDEST = 1800;
+const PAPER = 1040; // Across A4 or Letter, this makes a staff 7 mm high.
 const SMALLEST_SCALE = 0.62;
 const WIDTH_STEP = 20; // A window that is dragged is not engraved anew for each pixel.
 const MOST_OPEN_NOTES = 160;
@@ -35,6 +36,7 @@ export class Score {
   #openLines = [];
   #engravedThrough = -1; // The id of the last note in any system.
   #height = 0;
+  #printing = null; // "engraving" at the width of paper, and then "asked".
 
   constructor(page) {
     this.#page = page;
@@ -42,7 +44,14 @@ export class Score {
       this.#size = { width, height };
       page.redraw("score");
     });
-    byId("print").addEventListener("click", () => print());
+    byId("print").addEventListener("click", () => {
+      [this.#printing, this.#layout] = [this.#printing ? null : "engraving", null];
+      page.redraw("score");
+    });
+    addEventListener("afterprint", () => {
+      this.#printing = null;
+      page.redraw("score");
+    });
   }
 
   /** Take in any message of the feed. */
@@ -82,6 +91,11 @@ export class Score {
     if (topics.has("struck")) this.#scroller.follow();
     setAttributes(byId("looking-back"), { hidden: this.#systems.size > 0 ? null : "" });
     this.#scroller.showButton();
+    setAttributes(byId("print"), { "aria-pressed": this.#printing !== null });
+    if (this.#printing === "engraving" && news?.isLast) {
+      this.#printing = "asked";
+      setTimeout(print);
+    }
   }
 
   /** Start afresh if the width has changed, or any setting that the engraving depends on. */
@@ -89,8 +103,8 @@ export class Score {
     const { settings } = this.#page;
     const { width: pixels, height } = this.#size;
     const scale = Math.max(SMALLEST_SCALE, Math.min(height / TWO_SYSTEMS, pixels / NARROWEST));
-    const width =
-      WIDTH_STEP * Math.round(Math.min(WIDEST, pixels / scale) / WIDTH_STEP) - 2 * MARGIN;
+    const fitted = WIDTH_STEP * Math.round(Math.min(WIDEST, pixels / scale) / WIDTH_STEP);
+    const width = (this.#printing ? PAPER : fitted) - 2 * MARGIN;
     this.#setProperty("--unit", `${pixels / (width + 2 * MARGIN)}px`);
     const { staff, transpose, names, middle } = settings;
     const shown = ["symbols", "numerals"].map((name) => settings.shows(name));

@@ -9,8 +9,9 @@ import { numeralParts, symbolParts } from "../symbols.js";
 
 export const MARGIN = 20; // On either side. The brace stands in it.
 // The least room around the staves, so that a system seldom grows as it fills.
-const ABOVE = 30;
-const BELOW = 24;
+const ABOVE = 26;
+const BELOW = 18;
+const GAP = 18; // Parts one system's numerals from the next one's chords.
 const ROW = 25; // Of chords, numerals or remarks.
 const UNMOVED = { fifths: 0, semitones: 0 };
 const BEAT_GLYPHS = { whole: "\ueca2", half: "\ueca3", quarter: "\ueca5", eighth: "\ueca7" };
@@ -28,9 +29,9 @@ export class System {
     const full = Math.max(width, picture.end);
     const remarks = bars.some((bar) => bar.remarks.length > 0);
     const inkTop = Math.min(picture.top, staffTops[0] - ABOVE);
-    const inkBottom = Math.max(picture.bottom, staffTops.at(-1) + STAFF_HEIGHT + BELOW);
+    const inkBottom = Math.max(picture.bottom + 3, staffTops.at(-1) + STAFF_HEIGHT + BELOW);
     const top = inkTop - ROW * (1 + remarks);
-    const size = { width: full + 2 * MARGIN, height: inkBottom + ROW - top };
+    const size = { width: full + 2 * MARGIN, height: inkBottom + ROW + GAP - top };
     this.picture = picture;
     this.viewBox = `${-MARGIN} ${top} ${size.width} ${size.height}`;
     this.height = (size.height * (width + 2 * MARGIN)) / size.width;

@@ -29,7 +29,6 @@ const OPTIONS = {
 };
 const PAGE_UNITS = VEROVIO_UNITS / 10; // Verovio measures pages in tens.
 const LONG_NAMES = ["german", "dutch", "french", "italian"];
-const NO_BARLINE = '<barline location="right"><bar-style>none</bar-style></barline>';
 const BLANK_BAR = { number: 0, divisions: 1, time: "<senza-misura/>", voices: [], chords: [] };
 
 let toolkit, layout, breaks, timer;
@@ -68,8 +67,9 @@ function work() {
     answer({ picture: blank(signature) });
   } else {
     system.isStale = false;
+    const isLast = !breaks.systems.some(({ isStale }) => isStale);
     const [number, oldest] = [system, breaks.systems[0]].map(({ bars }) => bars[0].number);
-    answer({ picture: engraved(system), number, oldest });
+    answer({ picture: engraved(system), number, oldest, isLast });
   }
 }
 
@@ -113,8 +113,8 @@ function blank(sounding) {
   const interval = intervalFor(layout.transpose, sounding);
   const signature = sounding + interval.fifths;
   const { clefs } = layout;
-  const document = writeSystem([{ ...BLANK_BAR, signature, clefs }], null);
-  const picture = draw(document.replace("</measure>", `${NO_BARLINE}</measure>`));
+  const document = writeSystem([{ ...BLANK_BAR, signature, clefs, barline: "none" }], null);
+  const picture = draw(document);
   const end = Math.max(...picture.runs.flatMap(({ x }) => x)) + (signature === 0 ? 28 : 10);
   return { ...picture, end, signature, interval, clefs, isFull: false, bars: [] };
 }

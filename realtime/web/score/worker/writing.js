@@ -18,7 +18,10 @@ export function writeSystem(bars, before) {
       return backup + voice.map((item) => untied(item, edges, ties++)).join("");
     });
     const head = attributes(bar, bars[index - 1], bar.time === before?.time);
-    return `<measure number="${bar.number}">${head}${harmonies.join("")}${voices.join("")}</measure>`;
+    const changesKey = bar.signature !== (bars[index + 1] ?? bar).signature;
+    const style = bar.barline ?? (changesKey ? "light-light" : "regular");
+    const content = [head, ...harmonies, ...voices, element("barline", element("bar-style", style))];
+    return element("measure", content.join(""));
   });
   const part = `<part id="P">${measures.join("")}</part>`;
   return element("score-partwise", element("part-list", PART) + part);
