@@ -3,13 +3,14 @@
 import { STAFF_HEIGHT } from "./placing.js";
 
 const SYMBOLS_Y = -24; // Their baseline, unless notes push it up.
-const SYMBOL_HEIGHT = 14;
+const SYMBOL_HEIGHT = 16;
 const NUMERALS_BELOW = 32;
-const NUMERAL_HEIGHT = 17;
+const NUMERAL_HEIGHT = 19;
 
 /**
  * The `signature` up to its `edge`, the `items` where they are now, the `sounding` chord, octave
  * `brackets`, and the baselines `symbolsY` and `numeralsY`. A chord's `heads` have `y` and `colour`.
+ * A unit has `scale` pixels of the page, and the canvas begins at the height `top`.
  */
 export function pictureOf({ items, sounding, signature }, { state, system, scroll, glide }) {
   // A new item moves with its neighbours.
@@ -41,6 +42,10 @@ export function pictureOf({ items, sounding, signature }, { state, system, scrol
     column.isPointed = column.id === state.pointed?.id;
   }
 
+  // The first numeral in view always has its key, since the place where it was printed has gone.
+  const first = columns.find(({ numeral }) => numeral);
+  if (first) first.key = first.ownKey;
+
   const shapes = columns.map(({ shape }) => shape);
   const lowest = system.staves.at(-1).top + STAFF_HEIGHT + NUMERALS_BELOW;
   const above = Math.min(SYMBOLS_Y, ...shapes.map(({ top }) => top - 5));
@@ -49,6 +54,8 @@ export function pictureOf({ items, sounding, signature }, { state, system, scrol
   const row = (key, y) => (hasWords ? glide.place(key, y) : y);
   return {
     ...head,
+    scale: system.scale,
+    top: system.y,
     items: seen,
     sounding: { ...sounding, heads: headsOf(sounding, "sounding", "past") },
     brackets: [...bracketsOver(columns, system), ...bracketsOver([sounding], system)],
