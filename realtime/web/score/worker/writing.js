@@ -20,7 +20,12 @@ export function writeSystem(bars, before) {
     const head = attributes(bar, bars[index - 1], bar.time === before?.time);
     const changesKey = bar.signature !== (bars[index + 1] ?? bar).signature;
     const style = bar.barline ?? (changesKey ? "light-light" : "regular");
-    const content = [head, ...harmonies, ...voices, element("barline", element("bar-style", style))];
+    const content = [
+      head,
+      ...harmonies,
+      ...voices,
+      element("barline", element("bar-style", style)),
+    ];
     return element("measure", content.join(""));
   });
   const part = `<part id="P">${measures.join("")}</part>`;
