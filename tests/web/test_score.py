@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.daemon import Daemon
-from tests.web.display import PHONE, play_chords, press, release
+from tests.web.display import PHONE, in_one_bar, play_chords, press, release
 from tests.web.systems import engraved, open_bar, read_score, signature
 
 MOST_BARS = 300
@@ -64,8 +64,7 @@ def test_the_first_view_loads_no_engraver_and_the_score_opens_on_what_was_played
 
 
 def test_a_key_shows_at_once_and_then_in_its_measure(score, client):
-    client.send("set_key", key="D")
-    client.send("set_tempo", bpm=10, meter=[32, 4])
+    in_one_bar(client, "D", "F")
     display = score()
     play_chords(client, display, "F#5", "F5")
     press(client, "A5")
@@ -78,8 +77,7 @@ def test_a_key_shows_at_once_and_then_in_its_measure(score, client):
 
 
 def test_a_long_open_bar_wraps(score, client):
-    client.send("set_key", key="C")
-    client.send("set_tempo", bpm=10, meter=[32, 4])
+    in_one_bar(client, "C")
     display = score("&staff=treble", viewport=PHONE)
     names = ["C5", "D5", "E5", "G5"] * 8
     play_chords(client, display, *names)
@@ -229,17 +227,17 @@ def test_it_prints_black_at_the_width_of_paper_and_nothing_else(score, client):
 
 def test_a_tie_to_the_next_system_is_drawn_in_halves(visit, tmp_path):
     file = mido.MidiFile(ticks_per_beat=1)
-    held = [mido.Message("note_on", note=72), mido.Message("note_off", note=72, time=4 * 12)]
+    held = [mido.Message("note_on", note=72), mido.Message("note_off", note=72, time=4 * 8)]
     file.add_track().extend([mido.MetaMessage("set_tempo", tempo=100_000), *held])
     file.tracks[0].insert(0, mido.MetaMessage("time_signature"))
     file.save(tmp_path / "held.mid")
     with Daemon("--play", tmp_path / "held.mid") as daemon:
         display = visit(f"{daemon.url}?view=score&staff=treble", viewport=PHONE)
-        display.until(lambda: engraved(display).split(), ["C5"] * 12)
+        display.until(lambda: engraved(display).split(), ["C5"] * 8)
         systems = sum(map(bool, read_score(display)))
         arcs = "paths => paths.map(path => path.getAttribute('d')).join('').split('M').length - 1"
         assert systems > 1
-        display.until(lambda: display("#score .solid").evaluate_all(arcs), 11 + systems - 1)
+        display.until(lambda: display("#score .solid").evaluate_all(arcs), 7 + systems - 1)
         display.page.goto("about:blank")
 
 
