@@ -13,11 +13,10 @@ import subprocess
 import sys
 import time
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from playwright.sync_api import Browser, ViewportSize, sync_playwright
@@ -26,9 +25,7 @@ from realtime.files.errors import FileError
 from realtime.files.midi import read_midi
 
 ROOT = Path(__file__).resolve().parent.parent
-MOST_FRAME_MS = 8.0
-NOISE_MS = 1.0  # Between two playings, in the p99 of a name.
-VIEWS = ("staff", "score")
+HALF_A_FRAME_MS = 1000 / 60 / 2
 PROJECTOR = ViewportSize(width=1920, height=1080)
 CATEGORIES = ["devtools.timeline", "disabled-by-default-devtools.timeline"]
 PHASES = {
@@ -41,34 +38,8 @@ PHASES = {
     "commit": "Commit",
 }
 SAMPLE_MS = 500
-PATIENCE_S = 60
 MOST_GROWTH = 1.25  # A late passage may be this much denser than any early one.
 INSTALL_CHROMIUM = "needs Chromium on the PATH: sudo apt-get install chromium"
-
-# For each note: when the daemon sent it, when it arrived, and when the next frame was done.
-TIME_NAMES = """
-    window.timedNames = [];
-    const afterFrame = new MessageChannel();
-    afterFrame.port1.onmessage = ({ data }) => timedNames.push([...data, performance.now()]);
-    window.WebSocket = class extends WebSocket {
-        constructor(url) {
-            super(url);
-            this.addEventListener("message", ({ data }) => {
-                if (!data.startsWith('{"type":"note_on"')) return;
-                const times = [JSON.parse(data).sent, performance.now()];
-                requestAnimationFrame(() => afterFrame.port2.postMessage(times));
-            });
-        }
-    };
-"""
-
-
-class Watched(NamedTuple):
-    """One playing: the trace's events, counts of DOM elements, and the times of `TIME_NAMES`."""
-
-    events: list[Any]
-    sizes: list[int]
-    names: list[list[float]]
 
 
 def find_chromium() -> str | None:
@@ -91,61 +62,65 @@ def playing(file: Path, speed: float) -> Iterator[str]:
             daemon.terminate()
 
 
-def watch(browser: Browser, file: Path, speed: float, view: str) -> Watched:
-    """Trace the page through a piece."""
-    seconds = read_midi(file).end_ms / 1000 / speed
+def watch(
+    browser: Browser, file: Path, speed: float, view: str, most_seconds: float
+) -> tuple[list[Any], list[int]]:
+    """Trace the page through a piece. Returns the trace's events, and counts of DOM elements."""
+    seconds = min(most_seconds, read_midi(file).end_ms / 1000 / speed)
     page = browser.new_page(viewport=PROJECTOR)
     page.on("pageerror", lambda error: sys.exit(f"the page failed: {error}"))
-    page.add_init_script(TIME_NAMES)
     sizes = []
     with playing(file, speed) as url:
         page.goto(f"{url}?view={view}")
         page.wait_for_selector("[data-connection=live]")
         browser.start_tracing(page=page, categories=CATEGORIES)
         end = time.monotonic() + seconds
-        while time.monotonic() < end or not page.evaluate("timedNames.length"):
+        while time.monotonic() < end:
             page.wait_for_timeout(SAMPLE_MS)
             sizes.append(page.evaluate("document.getElementsByTagName('*').length"))
-            if time.monotonic() > end + PATIENCE_S:
-                sys.exit(f"{file} gave the page no note")
-        events = json.loads(browser.stop_tracing())["traceEvents"]
-        names = page.evaluate("timedNames")
-        page.close()
-    return Watched(events, sizes, names)
+        return json.loads(browser.stop_tracing())["traceEvents"], sizes
 
 
-def frames_of(events: list[Any]) -> list[tuple[float, float, float]]:
-    """For each task in which the page drew: its milliseconds, on the processor, and in script."""
-    callbacks = [e for e in events if e["name"] == "FireAnimationFrame" and "dur" in e]
+def frames_of(callbacks: list[Any], events: list[Any]) -> list[Any]:
+    """The tasks in which the page's script drew."""
     thread = callbacks[0]["pid"], callbacks[0]["tid"]
     tasks = [e for e in events if e["name"] == "RunTask" and (e["pid"], e["tid"]) == thread]
     tasks = sorted((task for task in tasks if "tdur" in task), key=lambda task: task["ts"])
     starts = [task["ts"] for task in tasks]
-    scripts: Counter[int] = Counter()
-    for callback in callbacks:
-        scripts[bisect_right(starts, callback["ts"]) - 1] += callback["dur"]
-    return [
-        (tasks[index]["dur"] / 1000, tasks[index]["tdur"] / 1000, script / 1000)
-        for index, script in scripts.items()
-    ]
+    return [tasks[index] for index in {bisect_right(starts, e["ts"]) - 1 for e in callbacks}]
 
 
-def report(view: str, watched: Watched) -> tuple[bool, float]:
-    """Print the figures. Returns whether the frames and the DOM pass, and the p99 of a name."""
-    frames = np.array(frames_of(watched.events))
-    sent, arrived, drawn = np.array(watched.names).T
-    names = drawn - sent - (arrived - sent).min()
-    print(f"{view}: {len(frames)} frames, {len(names)} notes")
-    print("              median      p99  longest")
-    rows = zip(("elapsed", "processor", "script", "name"), (*frames.T, names), strict=True)
-    for title, times in rows:
-        print(f"{title:<11}", *(f"{ms:5.1f} ms" for ms in np.percentile(times, [50, 99, 100])))
-    quarters = [int(part.max(initial=0)) for part in np.array_split(watched.sizes, 4)]
+def profile(frames: list[Any], events: list[Any]) -> str:
+    """The mean processor time of each phase in the slowest twentieth of the frames."""
+    slowest = sorted(frames, key=lambda frame: -frame["tdur"])[: len(frames) // 20 + 1]
+    slowest.sort(key=lambda frame: frame["ts"])
+    starts = [frame["ts"] for frame in slowest]
+    spent = dict.fromkeys(PHASES.values(), 0.0)
+    for event in events:
+        if event["name"] in spent and "tdur" in event:
+            frame = slowest[bisect_right(starts, event["ts"]) - 1]
+            if event["tid"] == frame["tid"] and 0 <= event["ts"] - frame["ts"] < frame["dur"]:
+                spent[event["name"]] += event["tdur"] / 1000 / len(slowest)
+    whole = np.mean([frame["tdur"] for frame in slowest]) / 1000
+    phases = ", ".join(f"{phase} {spent[name]:.1f}" for phase, name in PHASES.items())
+    return f"the slowest frames take {whole:.1f} ms: {phases}"
+
+
+def report(events: list[Any], sizes: list[int], may_grow: bool) -> bool:
+    """Print the figures, and say whether they meet the aims."""
+    callbacks = [event for event in events if event["name"] == "FireAnimationFrame"]
+    frames = frames_of(callbacks, events)
+    print(f"{len(frames)} frames   median      p99  longest")
+    elapsed, on_processor = ([frame[field] / 1000 for frame in frames] for field in ("dur", "tdur"))
+    script = [callback["dur"] / 1000 for callback in callbacks if "dur" in callback]
+    for title, times in (("elapsed", elapsed), ("processor", on_processor), ("script", script)):
+        figures = np.percentile(times, [50, 99, 100])
+        print(f"{title:<11}", *(f"{figure:5.1f} ms" for figure in figures))
+    print(profile(frames, events))
+    quarters = [int(part.max(initial=0)) for part in np.array_split(sizes, 4)]
     print("most DOM elements in each quarter of the piece:", *quarters)
-    # The score grows until it has all the bars that it keeps, which few pieces reach.
-    is_steady = view == "score" or quarters[-1] <= MOST_GROWTH * max(quarters[:2])
-    is_quick = np.percentile(frames[:, 0], 99) <= MOST_FRAME_MS
-    return bool(is_quick and is_steady), float(np.percentile(names, 99))
+    is_quick = np.percentile(elapsed, 99) < HALF_A_FRAME_MS
+    return bool(is_quick and (may_grow or quarters[-1] <= MOST_GROWTH * max(quarters[:2])))
 
 
 def main() -> int:
@@ -154,13 +129,11 @@ def main() -> int:
     parser.add_argument("--speed", type=float, default=1.0, help="play it so many times as fast")
     parser.add_argument("--view", choices=["staff", "score"], default="staff")
     parser.add_argument("--seconds", type=float, default=np.inf, help="stop after so long")
-    parser.add_argument("--view", choices=VIEWS, help="time only this view")
     arguments = parser.parse_args()
     if not (arguments.speed > 0 and arguments.seconds > 0):
         parser.error("--speed and --seconds must be above 0")
     if (chromium := find_chromium()) is None:
         sys.exit(INSTALL_CHROMIUM)
-    passed, names = {}, {}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         try:

@@ -17,8 +17,7 @@ def run(*arguments):
 def test_it_reports_frames_and_elements(browser, tmp_path):
     done = run(write_waltz(tmp_path / "waltz.mid"), "--speed", 8)
     assert "Traceback" not in done.stderr
-    assert re.findall(r"^(\w+): \d+ frames", done.stdout, re.MULTILINE) == ["staff", "score"]
-    assert len(re.findall(r"^(elapsed|name)( +\d+\.\d ms){3}$", done.stdout, re.MULTILINE)) == 4
+    assert re.search(r"^elapsed( +\d+\.\d ms){3}$", done.stdout, re.MULTILINE)
     assert re.search(r"^the slowest frames take [\d.]+ ms: script [\d.]+, style", done.stdout, re.M)
     assert re.search(r"each quarter of the piece:( \d+){4}$", done.stdout)
 
