@@ -19,7 +19,9 @@ def test_it_reports_frames_and_elements(browser, tmp_path):
     assert "Traceback" not in done.stderr
     assert re.search(r"^elapsed( +\d+\.\d ms){3}$", done.stdout, re.MULTILINE)
     assert re.search(r"^the slowest frames take [\d.]+ ms: script [\d.]+, style", done.stdout, re.M)
-    assert re.search(r"each quarter of the piece:( \d+){4}$", done.stdout)
+    assert re.search(r"each quarter of the piece:( \d+){4}$", done.stdout, re.M)
+    assert re.findall(r"^the (\w+) view$", done.stdout, re.M) == ["staff", "score"]
+    assert re.search(r"^\d+ names( +\d+\.\d ms){3}$", done.stdout, re.M)
 
 
 def test_it_names_a_missing_file(browser, tmp_path):
