@@ -89,7 +89,7 @@ def playing(file: Path, speed: float) -> Iterator[str]:
 def watch(
     browser: Browser, file: Path, speed: float, view: str, most_seconds: float
 ) -> tuple[list[Any], list[int], list[list[float]]]:
-    """Trace the page through a piece. Returns the trace, counts of DOM elements, and `timedNames`."""
+    """Trace the page through a piece. Returns the trace, sizes of the DOM, and `timedNames`."""
     seconds = min(most_seconds, read_midi(file).end_ms / 1000 / speed)
     page = browser.new_page(viewport=PROJECTOR)
     page.on("pageerror", lambda error: sys.exit(f"the page failed: {error}"))

@@ -198,13 +198,31 @@ def test_looking_back_by_keys_wheel_and_touch(score, client):
     is_at_now()
 
 
+def test_what_is_being_read_stays_put_while_bars_are_added(score, client):
+    display = score(viewport=PHONE, script="performance.now = () => 1")  # The reader never tires.
+    write_bars(client, display, 40)
+    display.until(lambda: len(engraved(display).split()), 40)
+    display.page.keyboard.press("Home")
+    expect(display.button("Now")).to_be_visible()
+    first = display("#score .system").first
+    display.until(
+        lambda: abs(first.bounding_box()["y"] - display("#score").bounding_box()["y"]) < 3
+    )
+    write_bars(client, display, 20)
+    assert first.bounding_box()["y"] == pytest.approx(display("#score").bounding_box()["y"], abs=5)
+
+
 @pytest.mark.parametrize("by_reset", [False, True])
 def test_a_new_take_or_a_reset_empties_the_score(score, client, by_reset):
     display = score()
     write_bar(client, display, "E5")
     display.until(lambda: engraved(display), "E5")
+    press(client, "G5")
+    display.until(lambda: open_bar(display), "G5")
     display.button("Reset").click() if by_reset else client.send("new_take")
-    display.until(lambda: read_score(display), [""])
+    display.until(lambda: (read_score(display), open_bar(display)), ([""], ""))
+    write_bar(client, display, "C5")
+    display.until(lambda: engraved(display), "C5")
 
 
 def test_it_prints_black_at_the_width_of_paper_and_nothing_else(score, client):

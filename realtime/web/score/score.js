@@ -15,9 +15,10 @@ const WIDEST = 1800;
 const PAPER = 1040; // Across A4 or Letter, this makes a staff 7 mm high.
 const SMALLEST_SCALE = 0.62;
 const WIDTH_STEP = 20; // A window that is dragged is not engraved anew for each pixel.
+const MOST_SLACK = 60;
 const MOST_OPEN_NOTES = 160;
 const MOST_OPEN_LINES = 4;
-const NO_ENGRAVER = "The score cannot be engraved in this browser. The running staff works.";
+const FAILURE = "The score, or some of it, could not be engraved. Try the running staff.";
 
 export class Score {
   topics = ["notes", "history", "score"];
@@ -35,6 +36,7 @@ export class Score {
   #blanks = [];
   #openLines = [];
   #engravedThrough = -1; // The id of the last note in any system.
+  #isEmptied = false; // Until the next note. A reset still sends the bars that it ends.
   #height = 0;
   #printing = null; // "engraving" at the width of paper, and then "asked".
 
@@ -59,16 +61,18 @@ export class Score {
     if (message.type === "chord") this.#measures.hear([message]);
     else if (message.type === "bar") this.#measures.hear(message.chords);
     else if (message.type === "new_take") this.forget();
-    else if (message.type === "measure") this.#send({ measures: [this.#measures.put(message)] });
+    else if (message.type === "note_on") this.#isEmptied = false;
     else if (message.type === "hello") {
       this.#measures.resume(message.state);
-      this.#layout = null;
+      [this.#layout, this.#isEmptied] = [null, false];
+    } else if (message.type === "measure" && !this.#isEmptied) {
+      this.#send({ measures: [this.#measures.put(message)] });
     }
   }
 
   forget() {
     this.#measures.clear();
-    this.#layout = null;
+    [this.#layout, this.#isEmptied] = [null, true];
   }
 
   draw(topics) {
@@ -134,7 +138,7 @@ export class Score {
 
   #startWorker() {
     const worker = new Worker(new URL("worker/worker.js", import.meta.url), { type: "module" });
-    worker.addEventListener("error", () => notify(NO_ENGRAVER));
+    worker.addEventListener("error", () => notify(FAILURE));
     worker.addEventListener("message", ({ data }) => {
       if (data.edition !== this.#layout?.edition) return;
       // A hidden tab draws no frames: only the latest picture of each system may wait.
@@ -172,7 +176,7 @@ export class Score {
     else this.#engravedThrough = Math.max(this.#engravedThrough, ...ids);
   }
 
-  #drawOpenBar(mayGlide) {
+  #drawOpenBar(isAtEnd) {
     if (!this.#blank) return;
     const { state, settings } = this.#page;
     const { notes } = state.history;
@@ -195,17 +199,18 @@ export class Score {
       this.#openLines[index] ??= new OpenLine();
       this.#openLines[index].draw(line, hosts[index], state);
     }
-    this.#grow([...this.#systems.values(), ...this.#blanks], width, mayGlide);
+    this.#grow([...this.#systems.values(), ...this.#blanks], width, isAtEnd);
   }
 
-  /** The paper never gets shorter, or the view would bob as open bars give way to engraved ones. */
-  #grow(systems, width, mayGlide) {
-    const height = systems.reduce((sum, system) => sum + system.height, 0);
-    if (height < this.#height + 1) return;
+  /** The paper keeps some slack, or the view would bob as systems are engraved again. */
+  #grow(systems, width, isAtEnd) {
+    const before = this.#height;
+    const needed = systems.reduce((sum, system) => sum + system.height, 0);
+    if (needed < before + 1 && needed > before - MOST_SLACK) return;
+    this.#setHeight(needed);
     const scale = this.#size.width / (width + 2 * MARGIN);
-    const moved = height * scale - Math.max(this.#height * scale, this.#size.height);
-    if (moved > 0 && mayGlide) this.#scroller.glide(moved);
-    this.#setHeight(height);
+    const [from, to] = [before, needed].map((units) => Math.max(units * scale, this.#size.height));
+    if (isAtEnd && before > 0 && from !== to) this.#scroller.lengthen(to - from);
   }
 
   #setHeight(height) {

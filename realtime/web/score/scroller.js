@@ -6,7 +6,7 @@ const READING_MS = 3000; // For so long after scrolling, playing does not take t
 const PAGE = 0.8; // Of the view, so that some of it stays.
 
 export class Scroller {
-  isAtNow = true;
+  #isAtNow = true;
   #element = byId("score");
   #scrolledAt = -Infinity;
 
@@ -14,7 +14,7 @@ export class Scroller {
     const element = this.#element;
     // The style sheet turns the scrolling round: 0 is the end, and earlier places are below 0.
     element.addEventListener("scroll", () => {
-      this.isAtNow = element.scrollTop > -2;
+      this.#isAtNow = element.scrollTop > -2;
       this.showButton();
     });
     for (const type of ["wheel", "touchmove", "pointerdown"]) {
@@ -25,19 +25,20 @@ export class Scroller {
   }
 
   showButton() {
-    setAttributes(byId("now"), { hidden: this.isAtNow ? "" : null });
+    setAttributes(byId("now"), { hidden: this.#isAtNow ? "" : null });
   }
 
   /** A key went down. */
   follow() {
-    if (!this.isAtNow && performance.now() - this.#scrolledAt > READING_MS) {
+    if (!this.#isAtNow && performance.now() - this.#scrolledAt > READING_MS) {
       this.#element.scrollTo({ top: 0 });
     }
   }
 
-  /** The paper has just grown by so many pixels. Let it move up gently. */
-  glide(pixels) {
-    if (!this.isAtNow || prefersStillness.matches) return;
+  /** The paper has grown at its end. It moves up gently, or else stays where it is being read. */
+  lengthen(pixels) {
+    if (!this.#isAtNow) this.#element.scrollTop -= pixels;
+    if (!this.#isAtNow || prefersStillness.matches) return;
     const transform = [`translateY(${pixels}px)`, "none"];
     byId("systems").animate({ transform }, { duration: 260, easing: "ease-out" });
   }

@@ -61,7 +61,8 @@ function work() {
   const system = breaks?.systems.findLast(({ isStale }) => isStale);
   if (!system && blankSignature === null) return;
   plan();
-  if (blankSignature !== null) {
+  // Given the blank system first, the page would show the newest bars as open ones.
+  if (blankSignature !== null && (!system || system !== breaks.systems.at(-1))) {
     const signature = blankSignature;
     blankSignature = null;
     answer({ picture: blank(signature) });
