@@ -154,8 +154,9 @@ def test_a_new_bar_engraves_only_the_last_system(score, client):
 
 def test_an_hour_of_bars_does_not_grow_the_page(score, client):
     display, sizes = score(), []
-    for count in (400, 1400):
-        last = write_bars(client, display, count)
+    for floods in (2, 7):
+        for _ in range(floods):  # All at once, they would have the page dropped as a slow reader.
+            last = write_bars(client, display, 200)
         display.until(lambda last=last: f"Bar {last - MOST_BARS + 1}:" in told(display))
         assert told(display).count("Bar ") < MOST_BARS + 30
         sizes.append(display("*").count())

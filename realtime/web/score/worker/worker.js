@@ -88,7 +88,7 @@ function barOf(measure) {
 
 function draw(document, width) {
   toolkit.setOptions(
-    width ? { breaks: "line", pageWidth: width * PAGE_UNITS } : { breaks: "none" },
+    width ? { breaks: "auto", pageWidth: width * PAGE_UNITS } : { breaks: "none" },
   );
   if (!toolkit.loadData(document)) throw new Error("Verovio cannot read a bar");
   return flatten(toolkit.renderToSVG());
@@ -97,7 +97,11 @@ function draw(document, width) {
 function engraved({ bars, before, isFull, isStretched }) {
   const document = writeSystem(bars, before);
   let picture = draw(document);
-  if (isStretched && picture.end < layout.width) picture = draw(document, layout.width);
+  if (isStretched && picture.end < layout.width) {
+    // Verovio may break a system in two that only just fits.
+    const stretched = draw(document, layout.width);
+    if (stretched.staffTops.length === picture.staffTops.length) picture = stretched;
+  }
   const { signature, interval, clefs } = bars.at(-1);
   const told = bars.map((bar) => ({
     number: bar.number,
