@@ -9,7 +9,7 @@ from tests.support.daemon import PATIENCE_S, ROOT
 # Windows delivers Ctrl-C on a thread of its own, so it does not interrupt the loop's wait.
 IDLE = """
 import asyncio, signal, sys, threading
-from realtime import loop
+from realtime.server import loop
 
 async def main():
     stopped = loop.stopped_by_signals()
