@@ -35,7 +35,7 @@ def test_200_replugs_leak_nothing_and_cost_another_keyboard_no_message(rack, lis
     # A scan may fall between the loss of a connection and that of its port, and report both.
     assert set(ear.unplugged) == {"Piano:out"}
     assert len(ear.unplugged) >= 200
-    assert resources(rack) == before
+    wait_until(lambda: resources(rack) == before)  # A joined thread takes a moment to leave.
 
 
 def test_1000_rescans_leak_nothing(rack, listen, monkeypatch):

@@ -147,7 +147,7 @@ def test_a_replug_between_two_scans_is_noticed(rack, listen, monkeypatch):
     piano.unplug()
     piano = rack.keyboard("Piano")
     wait_until(lambda: piano.send(C4) or ear.heard)
-    assert ear.unplugged == ["Piano:out"]
+    assert set(ear.unplugged) == {"Piano:out"}  # Twice, if a slow machine let a scan in between.
 
 
 @pytest.mark.parametrize("death", ["SIGTERM", "SIGKILL"])
