@@ -16,7 +16,7 @@ from spellers.live.layout import (
     SUMMARY,
     SURVEY,
 )
-from spellers.live.memory import RING, Note, State, fill, note_of, scale, twin_index
+from spellers.live.memory import NO_PLACE, RING, Note, State, fill, note_of, scale, twin_index
 from spellers.live.shown_keys import weigh_keys
 from spellers.live.sides import choose_sides
 from spellers.network import (
@@ -126,8 +126,11 @@ def _believe_name(state: State, network: Network, note: Note) -> None:
     fill(note.belief, 0.0)
     for centre in range(12):
         signature = state.signatures[(own_fifth + centre) % 12]
+        if note.centre != NO_PLACE:
+            signature += TWIN * ((note.centre - signature + TWIN // 2) // TWIN)
         flat = place_from(signature + FLATTEST_DEGREE, note.midi)
         sharp, weight = flat + TWIN, verdict.centre[centre]
+        weight = (weight + state.tune[20] * (signature == note.centre)) / (1 + state.tune[20])
         if flat < FLATTEST or sharp > SHARPEST:
             note.belief[twin_index(sharp if flat < FLATTEST else flat)] += weight
             continue

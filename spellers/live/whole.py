@@ -6,64 +6,97 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spellers.jit import kernel
+from spellers.jit import jitable, kernel
 from spellers.keys import KEYS, Key
+from spellers.live.features import fifths_between
 from spellers.live.hearing import release_until
-from spellers.live.memory import new_state, note_of
+from spellers.live.layout import record
+from spellers.live.memory import NO_PLACE, new_state, note_of
 from spellers.live.network import shipped_network
 from spellers.live.stream import settle, strike
+from spellers.piece import Ints, Piece
+from spellers.scales import SCALE_COUNT
 
 _OPENING_NOTES = 16
 
+_NOTE = record(
+    onset="f8",
+    midi="i8",
+    key="i2",  # The home key, or NO_KEY.
+    centre="i2",  # The signature to spell it around, or NO_PLACE.
+    span="i4",  # The row of `BELIEFS` that it adds to.
+    place="i2",
+    shown_home="i2",
+)
+# What the network believes of some notes, summed, along the circle of fifths from C.
+BELIEFS = record(centre=("f4", 12), home=("f4", 12), key=("f4", (2, 12)))
+Beliefs = NDArray[np.void]
+
 
 def spell_live(
-    midi: NDArray[np.int64],
-    onsets: NDArray[np.float64],
-    offsets: NDArray[np.float64],
-    key: int,
-    lean: int,
-) -> tuple[NDArray[np.int64], Key]:
-    """The settled names of notes in onset order, and their key."""
-    places, homes = np.empty(len(midi), np.int64), np.empty(len(midi), np.int64)
-    states = new_state(key)
+    piece: Piece, keys: Ints | int, centres: Ints | int = NO_PLACE, lean: int = 0
+) -> tuple[Ints, Ints]:
+    """Each note's settled name, and the home key shown with it."""
+    notes = _notes(piece, keys)
+    notes["centre"] = centres
+    states = new_state(int(notes["key"][0]))
     states["lean"] = lean
-    _play(
-        states,
-        shipped_network(),
-        np.array(midi, np.int64),
-        np.array(onsets, np.float64),
-        np.array(offsets, np.float64),
-        places,
-        homes,
-    )
-    return places, main_key(homes)
+    _play(states, shipped_network(), notes, piece.onsets + piece.durations, np.zeros(1, BELIEFS))
+    return notes["place"].astype(np.int64), notes["shown_home"].astype(np.int64)
 
 
-def main_key(homes: NDArray[np.int64]) -> Key:
+def beliefs_of(piece: Piece, keys: Ints | int, spans: Ints) -> Beliefs:
+    """What is believed at key-down, summed over the notes that have the same number in `spans`."""
+    notes, beliefs = _notes(piece, keys), np.zeros(spans[-1] + 1, BELIEFS)
+    notes["span"] = spans
+    states = new_state(int(notes["key"][0]), lookahead=0)
+    _play(states, shipped_network(), notes, piece.onsets + piece.durations, beliefs)
+    return beliefs
+
+
+def main_key(homes: Ints) -> Key:
     """The home key that was shown for most notes, once there had been time to hear one."""
     return KEYS[np.bincount(homes[min(_OPENING_NOTES, len(homes) - 1) :]).argmax()]
+
+
+def _notes(piece: Piece, keys: Ints | int) -> NDArray[np.void]:
+    notes = np.zeros(len(piece), _NOTE)
+    notes["onset"], notes["midi"] = piece.onsets, piece.midi
+    notes["key"], notes["centre"] = keys, NO_PLACE
+    return notes
 
 
 @kernel
 def _play(
     states: NDArray[np.void],
     networks: NDArray[np.void],
-    midi: NDArray[np.int64],
-    onsets: NDArray[np.float64],
+    notes: NDArray[np.void],
     offsets: NDArray[np.float64],
-    places: NDArray[np.int64],
-    homes: NDArray[np.int64],
+    beliefs: Beliefs,
 ) -> None:
     state: Any = states[0]
     network = networks[0]
-    for note_id in range(len(midi) + 1):
+    for note_id in range(len(notes) + 1):
         first_unsettled = state.settled + 1
-        if note_id < len(midi):
-            release_until(state, offsets, onsets[note_id])
-            settle(state, network, -1, onsets[note_id])
-            strike(state, network, midi[note_id], onsets[note_id])
-            homes[note_id] = state.shown_home
+        if note_id < len(notes):
+            note: Any = notes[note_id]
+            release_until(state, offsets, note.onset)
+            settle(state, network, -1, note.onset)
+            state.fixed_key, note_of(state, note_id).centre = note.key, note.centre
+            strike(state, network, note.midi, note.onset)
+            note.shown_home = state.shown_home
+            if state.lookahead == 0:  # No review has replaced the verdict on this note.
+                _add_beliefs(state, fifths_between(0, note.midi), beliefs[note.span])
         else:
             settle(state, network, note_id, -math.inf)
         for settled_id in range(first_unsettled, state.settled + 1):
-            places[settled_id] = note_of(state, settled_id).place
+            notes[settled_id]["place"] = note_of(state, settled_id).place
+
+
+@jitable
+def _add_beliefs(state: Any, own_fifth: int, sums: Any) -> None:
+    for fifth in range(12):
+        sums.centre[(own_fifth + fifth) % 12] += state.scratch.verdict.centre[fifth]
+        sums.home[fifth] += state.home_belief[fifth]
+        for scale in range(SCALE_COUNT):
+            sums.key[scale % 2, fifth] += state.key_belief[scale, fifth]
