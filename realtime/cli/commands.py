@@ -19,6 +19,7 @@ from realtime.ports import PortError, list_inputs
 
 if TYPE_CHECKING:
     from realtime.engine.engine import Engine
+    from realtime.files.midi import Performance
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +66,6 @@ def _serve(args: Namespace) -> int:
     # What the user can get wrong comes before the wait for the compiler.
     with listen(args.host, args.port) as listening:
         from realtime.cli import demo
-        from realtime.files.midi import read_midi
         from realtime.server import daemon, loop
         from realtime.server.player import Player
 
@@ -73,7 +73,7 @@ def _serve(args: Namespace) -> int:
         if args.command == "demo":
             player = Player(demo.performance(), "demo", args.speed, looped=True)
         elif args.play is not None:
-            player = Player(read_midi(args.play), _port_name(args.play), args.speed)
+            player = Player(_performance(args.play), _port_name(args.play), args.speed)
         loop.run(daemon.serve(_engine(args), listening, player, args))
     _exit_on_signals(0)
     return 0
@@ -83,10 +83,9 @@ def _replay(args: Namespace) -> int:
     _exit_on_signals(INTERRUPTED)
     import orjson
 
-    from realtime.files.midi import read_midi
     from realtime.server.player import Player
 
-    player = Player(read_midi(args.file), _port_name(args.file))
+    player = Player(_performance(args.file), _port_name(args.file))
     engine = _engine(args)
     player.start(0.0)
     while math.isfinite(player.deadline):
@@ -102,6 +101,16 @@ def _ports(args: Namespace) -> int:
     if not inputs:
         log.info("no MIDI inputs: plug in a keyboard and switch it on")
     return 0
+
+
+def _performance(path: str) -> "Performance":
+    from realtime.files.midi import performance_of, read_stream
+    from realtime.files.source import name_of
+
+    stream = read_stream(path)
+    for repair in stream.repairs:
+        log.warning("%s: %s", printable(name_of(path)), repair)
+    return performance_of(stream)
 
 
 def _engine(args: Namespace) -> "Engine":

@@ -116,7 +116,7 @@ def _add_channels(options: argparse._ActionsContainer) -> None:
         "--channels",
         metavar="LIST",
         type=_explained(_channels),
-        help="the MIDI channels to hear, as in 1,3-5 or all (default: all but the drums of 10)",
+        help="the MIDI channels to hear, as in 1,3-5 or all (default: all but drums)",
     )
 
 

@@ -24,7 +24,7 @@ from realtime.midi.spec import (
 )
 from realtime.midi.wire import is_message
 from realtime.notation.meter import Meter
-from realtime.notation.note import StaffedStrike
+from realtime.notation.note import FileMessage
 from realtime.notation.tempo_map import TempoMap
 from realtime.notation.written import WrittenBar
 from realtime.version import __version__
@@ -111,9 +111,9 @@ class Engine:
         """Take a port's bytes as they come: with running status, in pieces, or damaged."""
         self._pass_time(t)
         keyboard = self._keyboards.get(port) or self._plug(port)
-        self._music.given_staff = data.staff if type(data) is StaffedStrike else None
+        self._music.given_staff = data.staff if type(data) is FileMessage else None
         for message in keyboard.parser.split(data):
-            if message[0] < SYSEX:
+            if message[0] <= SYSEX:
                 keyboard.receive(message)
             else:
                 self._system(message, port)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from realtime.engine.music import Music
-from realtime.midi.channels import DATA_ENTRY, PARAMETER_SELECTORS, Channels
+from realtime.midi.channels import CHANNEL_CONTROLS, Channels
 from realtime.midi.spec import (
     ALL_NOTES_OFF,
     ALL_SOUND_OFF,
@@ -17,10 +17,11 @@ from realtime.midi.spec import (
     RESET_CONTROLLERS,
     SOSTENUTO,
     SUSTAIN,
+    SYSEX,
     TIMBRE,
 )
 from realtime.midi.wire import Parser
-from realtime.notation.note import Note
+from realtime.notation.note import FileMessage, Note
 
 HALF_WAY = 64
 
@@ -35,6 +36,7 @@ class Voice:
 
     note: Note
     channel: int
+    overlap: int  # See FileMessage.
     down: bool = True
 
 
@@ -55,12 +57,13 @@ class Keyboard:
         self._sostenuto: dict[int, set[tuple[int, int]]] = {}  # The channels and keys it caught.
 
     def receive(self, message: Sequence[int]) -> None:
-        """Take one whole channel message."""
+        """Take one whole channel message or SysEx."""
         kind, channel = message[0] & 0xF0, (message[0] & 0x0F) + 1
+        overlap = message.overlap if type(message) is FileMessage else 0
         if kind == NOTE_ON and message[2]:
-            self._key_down(channel, message[1], message[2])
+            self._key_down(channel, message[1], message[2], overlap)
         elif kind in (NOTE_ON, NOTE_OFF):
-            self._key_up(channel, message[1])
+            self._key_up(channel, message[1], overlap)
         elif kind == CONTROL:
             self._control(channel, message[1], message[2])
         elif kind == BEND:
@@ -69,6 +72,8 @@ class Keyboard:
             self._channels.shape(channel)
         elif kind == PROGRAM:
             self._channels.program(channel)
+        elif kind == SYSEX:
+            self._channels.take_sysex(bytes(message))
 
     def silence(self) -> None:
         """End every note and lift the pedals."""
@@ -84,7 +89,7 @@ class Keyboard:
         self.silence()
         self._channels = Channels(self._channels.chosen)
 
-    def _key_down(self, channel: int, midi: int, velocity: int) -> None:
+    def _key_down(self, channel: int, midi: int, velocity: int, overlap: int) -> None:
         channels = self._channels
         layer = self._layer_under(channel, midi) if midi in self._voices else None
         if channels.may_be_mpe and layer is None:
@@ -92,14 +97,14 @@ class Keyboard:
             channels.note(channel, alone=not busy)
         if channel not in channels.heard:
             if channels.chosen is None:
-                self._music.mention_drums(self._port)
+                self._music.mention_drums(self._port, channel)
             return
         if midi in self._voices:
             for voice in self._voices[midi].copy():
-                if voice.channel == channel or not voice.down:
+                if (voice.channel == channel and voice.overlap == overlap) or not voice.down:
                     self._end(voice)
         note = layer or self._music.strike(midi, velocity, channel, self._port)
-        self._voices.setdefault(midi, []).append(Voice(note, channel))
+        self._voices.setdefault(midi, []).append(Voice(note, channel, overlap))
 
     def _layer_under(self, channel: int, midi: int) -> Note | None:
         """The note that this key has just begun on another channel."""
@@ -109,9 +114,9 @@ class Keyboard:
                 return voice.note
         return None
 
-    def _key_up(self, channel: int, midi: int) -> None:
+    def _key_up(self, channel: int, midi: int, overlap: int) -> None:
         for voice in self._voices.get(midi, ()):
-            if voice.channel == channel and voice.down:
+            if voice.channel == channel and voice.overlap == overlap and voice.down:
                 self._lift(voice)
                 return
 
@@ -148,6 +153,8 @@ class Keyboard:
 
     def _control(self, channel: int, control: int, value: int) -> None:
         down = value >= HALF_WAY
+        if control in CHANNEL_CONTROLS and control != self._tap_control:
+            self._channels.control(channel, control, value)
         if control == self._tap_control:
             if down and not self._tap_is_down:
                 self._music.tap()
@@ -158,15 +165,10 @@ class Keyboard:
             self._move_sostenuto(channel, down)
         elif control == TIMBRE:
             self._channels.shape(channel)
-        elif control == DATA_ENTRY:
-            self._channels.enter(channel, value)
-        elif control in PARAMETER_SELECTORS:
-            self._channels.select(channel, control, value)
         elif control == ALL_SOUND_OFF:
             for voice in self._voices_under(channel):
                 self._end(voice)
         elif control == RESET_CONTROLLERS:
-            self._channels.deselect(channel)
             self._move_sustain(channel, False)
             self._move_sostenuto(channel, False)
         elif control >= ALL_NOTES_OFF:

@@ -84,12 +84,12 @@ class Music:
         """A beat was tapped."""
         self._bars.tap(self.now)
 
-    def mention_drums(self, port: str) -> None:
+    def mention_drums(self, port: str, channel: int) -> None:
         """Say, the first time, that a note was taken for a drum."""
         if not self._drums_mentioned:
             self._drums_mentioned = True
             message = (
-                f"{port} plays on channel 10, which is for drums and gets no names: "
+                f"{port} plays on channel {channel}, which is for drums and gets no names: "
                 "to hear it, start with --channels all"
             )
             self._feed.add("notice", {"code": "drums", "message": message})

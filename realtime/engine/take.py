@@ -17,7 +17,7 @@ from mido.midifiles.meta import MetaMessage, encode_variable_int
 from realtime.engine.events import Event
 from realtime.engine.kept_bars import KeptBars, Placed
 from realtime.engine.ring import Ring
-from realtime.midi.channels import DRUM_CHANNEL
+from realtime.midi.drums import DRUM_CHANNEL
 from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 from realtime.notation.fair_copy import numbered, with_early_keys
 from realtime.notation.musicxml import Part, score_document

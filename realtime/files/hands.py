@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.midi.channels import DRUM_CHANNEL
+from realtime.midi.drums import DRUM_CHANNEL
 from realtime.notation.note import LOWER, UPPER
 
 Ints = NDArray[np.int64]

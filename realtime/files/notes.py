@@ -17,10 +17,10 @@ MS_DECIMALS = 3
 
 
 class Recording(NamedTuple):
-    """All messages of a MIDI file, the channels that count, and the message of each note."""
+    """All messages of a MIDI file, the channels that were chosen, and the message of each note."""
 
     stream: Stream
-    channels: frozenset[int]
+    channels: frozenset[int] | None
     strikes: Ints
     names: list[str]  # Of the tracks.
 

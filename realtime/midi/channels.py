@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 
-ALL_CHANNELS = range(1, 17)
-DRUM_CHANNEL = 10
-LOWER_MASTER, UPPER_MASTER = 1, 16
-_NO_DRUMS = frozenset(ALL_CHANNELS) - {DRUM_CHANNEL}
+from realtime.midi.drums import BANK_SELECT, DRUM_CHANNEL, Drums
+from realtime.midi.spec import RESET_CONTROLLERS
 
-DATA_ENTRY = 6
-PARAMETER_SELECTORS = range(98, 102)
+ALL_CHANNELS = range(1, 17)
+LOWER_MASTER, UPPER_MASTER = 1, 16
+
+_DATA_ENTRY = 6
+_PARAMETER_SELECTORS = range(98, 102)
+CHANNEL_CONTROLS = frozenset([BANK_SELECT, _DATA_ENTRY, *_PARAMETER_SELECTORS, RESET_CONTROLLERS])
 _REGISTERED_LOW, _REGISTERED_HIGH = 100, 101
 _MPE_CONFIGURATION = {_REGISTERED_HIGH: 0, _REGISTERED_LOW: 6}
 
@@ -36,6 +38,7 @@ class Channels:
         self._played: set[int] = set()
         self._bent: set[int] = set()
         self._shaped: set[int] = set()
+        self._drums = Drums()
         self._set_zones({})
 
     def governs(self, master: int, channel: int) -> bool:
@@ -68,19 +71,26 @@ class Channels:
         """A program change came, which MPE has on the master channel only."""
         if channel != LOWER_MASTER and self.may_be_mpe:
             self._rule_out_mpe()
+        self._drums.program(channel)
+        self._set_zones(self._members)
 
-    def select(self, channel: int, control: int, value: int) -> None:
-        """Take half of a parameter's number."""
-        if control in _MPE_CONFIGURATION:
+    def take_sysex(self, message: bytes) -> None:
+        """A SysEx came, which may move the drums or put them back."""
+        self._drums.take_sysex(message)
+        self._set_zones(self._members)
+
+    def control(self, channel: int, control: int, value: int) -> None:
+        """Take one of `CHANNEL_CONTROLS`."""
+        if control == BANK_SELECT:
+            self._drums.select_bank(channel, value)
+        elif control == _DATA_ENTRY:
+            self._enter(channel, value)
+        elif control in _MPE_CONFIGURATION:
             self._parameters.setdefault(channel, {})[control] = value
         else:
-            self.deselect(channel)
+            self._parameters.pop(channel, None)
 
-    def deselect(self, channel: int) -> None:
-        """Let data entry on a channel set no parameter."""
-        self._parameters.pop(channel, None)
-
-    def enter(self, channel: int, value: int) -> None:
+    def _enter(self, channel: int, value: int) -> None:
         """Take data entry, which may give a zone its size. The other zone then makes room."""
         is_master = channel in (LOWER_MASTER, UPPER_MASTER)
         if not is_master or self._parameters.get(channel) != _MPE_CONFIGURATION:
@@ -101,4 +111,7 @@ class Channels:
 
     def _set_zones(self, members: dict[int, range]) -> None:
         self._members = members  # By master channel.
-        self.heard = self.chosen or _NO_DRUMS.union(*members.values())
+        drums = self._drums.channels
+        if any(DRUM_CHANNEL in zone for zone in members.values()):
+            drums = drums - {DRUM_CHANNEL}
+        self.heard = self.chosen or frozenset(ALL_CHANNELS) - drums

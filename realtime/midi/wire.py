@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from realtime.midi.drums import LONGEST_SETTING
 from realtime.midi.spec import (
     END_OF_SYSEX,
     NOTE_OFF,
@@ -27,7 +28,7 @@ def _are_data(data: Sequence[int]) -> bool:
 
 
 class Parser:
-    """Splits one port's bytes into messages. It drops SysEx, and whatever is cut short."""
+    """Splits one port's bytes into messages. It drops long SysEx, and whatever is cut short."""
 
     def __init__(self) -> None:
         self._running = 0  # The status that bare data bytes continue, or 0.
@@ -46,12 +47,20 @@ class Parser:
                 if byte == SYSTEM_RESET:
                     self._running, self._partial = 0, []
                 continue
+            if self._partial[:1] == [SYSEX] and (0 <= byte < NOTE_OFF or byte == END_OF_SYSEX):
+                self._partial.append(byte)
+                if byte == END_OF_SYSEX:
+                    messages.append(self._partial)
+                if byte == END_OF_SYSEX or len(self._partial) == LONGEST_SETTING:
+                    self._partial = []
+                continue
             if byte >= NOTE_OFF:
                 self._running = byte if byte < SYSEX else 0
-                self._partial = [] if byte == SYSEX else [byte]
+                self._partial = [byte]
             elif byte >= 0 and (self._partial or self._running):
                 self._partial = [*(self._partial or [self._running]), byte]
-            if self._partial and len(self._partial) == length_of(self._partial[0]):
+            status = self._partial[0] if self._partial else SYSEX
+            if status != SYSEX and len(self._partial) == length_of(status):
                 messages.append(self._partial)
                 self._partial = []
         return messages

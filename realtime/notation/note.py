@@ -29,10 +29,11 @@ def key_fields(key: Key, scale: str | None = None) -> Fields:
     return fields if scale is None else {**fields, "scale": scale}
 
 
-class StaffedStrike(bytes):
-    """A key-down message from a file that says which staff it is on."""
+class FileMessage(bytes):
+    """A key-down or key-up, with what only a file can say of its note."""
 
-    staff: int
+    staff: int | None
+    overlap: int  # Notes that overlap on one key of one channel have different ones.
 
 
 @dataclass(slots=True, eq=False)

@@ -40,7 +40,8 @@ def spell(tmp_path, monkeypatch, capsysbinary, caplog):
             Path("in").write_bytes(content.encode() if isinstance(content, str) else content)
             arguments = ("in", *arguments)
         caplog.clear()
-        status = cli.main(["spell", "--algorithm", algorithm, *map(str, arguments)])
+        chosen = ["--algorithm", algorithm] if algorithm else []
+        status = cli.main(["spell", *chosen, *map(str, arguments)])
         return Result(status, capsysbinary.readouterr().out.decode(), list(caplog.messages))
 
     return run

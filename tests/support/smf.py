@@ -20,6 +20,14 @@ def meta(kind, payload=b""):
     return bytes([0xFF, kind]) + quantity(len(payload)) + payload
 
 
+def sysex(message):
+    return message[:1] + quantity(len(message) - 1) + message[1:]
+
+
+def signature(fifths, minor=False):
+    return meta(0x59, bytes([fifths % 256, minor]))
+
+
 def tempo(bpm):
     return meta(0x51, round(60_000_000 / bpm).to_bytes(3))
 
