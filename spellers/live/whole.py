@@ -29,7 +29,7 @@ _NOTE = record(
     shown_home="i2",
 )
 # What the network believes of some notes, summed, along the circle of fifths from C.
-BELIEFS = record(centre=("f4", 12), home=("f4", 12), key=("f4", (2, 12)))
+BELIEFS = record(centre=("f4", 12), sharp_side=("f4", 12), home=("f4", 12), key=("f4", (2, 12)))
 Beliefs = NDArray[np.void]
 
 
@@ -97,6 +97,7 @@ def _play(
 def _add_beliefs(state: Any, own_fifth: int, sums: Any) -> None:
     for fifth in range(12):
         sums.centre[(own_fifth + fifth) % 12] += state.scratch.verdict.centre[fifth]
+        sums.sharp_side[fifth] += state.scratch.sides[fifth]
         sums.home[fifth] += state.home_belief[fifth]
         for scale in range(SCALE_COUNT):
             sums.key[scale % 2, fifth] += state.key_belief[scale, fifth]
