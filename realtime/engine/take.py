@@ -19,7 +19,7 @@ from realtime.engine.kept_bars import KeptBars, Placed
 from realtime.engine.ring import Ring
 from realtime.midi.drums import DRUM_CHANNEL
 from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
-from realtime.notation.fair_copy import numbered, with_early_keys
+from realtime.notation.fair_copy import numbered, with_early_keys, with_whole_ties
 from realtime.notation.musicxml import Part, score_document
 from realtime.notation.written import WrittenBar
 from spellers.keys import Key
@@ -42,12 +42,16 @@ Timed = tuple[float, bytes]
 
 
 class Take:
-    """Records the feed from its first message on. Recording may go on while it is being saved."""
+    """Records the feed from its first message on. Recording may go on while it is being saved.
+
+    A shallow copy keeps its beginning through a `new_take`.
+    """
 
     def __init__(self, capacity: int = MOST_NOTES) -> None:
         self._notes = Ring(_NOTE, capacity)
         self._pedalling = Ring(_PEDAL, capacity)
         self._bars = KeptBars(capacity)
+        self._first_note = self._first_bar = 0
         self._pedal_down = False
         self._channels: set[int] = set()
 
@@ -68,6 +72,9 @@ class Take:
             case "pedal":
                 self._pedal_down = event["down"]
                 self._pedalling.append(event["t"], event["down"])
+            case "new_take":
+                self._first_note, self._first_bar = self._notes.count, self._bars.count
+                self._channels = set()
 
     def keep_bar(self, bar: WrittenBar, start: float) -> None:
         """Keep a bar in its final form."""
@@ -75,7 +82,7 @@ class Take:
 
     def score(self, unfinished: Sequence[Placed] = ()) -> Iterator[bytes]:
         """The pieces of a MusicXML file: the bars that were kept, and then those not yet final."""
-        bars = numbered(bar for bar, _ in self._placed(unfinished))
+        bars = with_whole_ties(numbered(bar for bar, _ in self._placed(unfinished)))
         return (piece.encode() for piece in score_document("Take", [Part(bars)]))
 
     def table(self, now: float) -> Iterator[bytes]:
@@ -103,7 +110,8 @@ class Take:
         yield _END_OF_TRACK
 
     def _placed(self, unfinished: Sequence[Placed]) -> Iterator[Placed]:
-        bars, times = itertools.tee(itertools.chain(self._bars.since(self._start()), unfinished))
+        kept = self._bars.since(self._start(), self._first_bar)
+        bars, times = itertools.tee(itertools.chain(kept, unfinished))
         return zip(with_early_keys(bar for bar, _ in bars), (t for _, t in times), strict=True)
 
     def _release(self, event: Event) -> None:
@@ -112,10 +120,10 @@ class Take:
             self._notes.amend(event["id"], _KEY_UP, event["t"])
 
     def _start(self) -> float:
-        return next((note[0] for note in self._notes.records()), 0.0)
+        return next((note[0] for note in self._notes.records(first=self._first_note)), 0.0)
 
     def _notes_until(self, now: float) -> Iterator[tuple[float, float, int, int, int, bytes]]:
-        for down, up, midi, velocity, channel, name in self._notes.records():
+        for down, up, midi, velocity, channel, name in self._notes.records(first=self._first_note):
             if down <= now:
                 yield down, min(up, now), midi, velocity, channel, name
 

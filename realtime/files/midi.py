@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime.files.errors import FormatError, blaming
-from realtime.files.hands import staves_of_strikes
+from realtime.files.hand_tracks import staves_of_strikes
 from realtime.files.key_ups import Ints, ends_of, is_strike
 from realtime.files.pitched import announcement, channels_of, pitched_strikes
 from realtime.files.smf import DATA_BYTES, Change, Smf, parse_smf
