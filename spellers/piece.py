@@ -30,6 +30,7 @@ class Spelling(NamedTuple):
     key: Key
     local_keys: Ints | None = None  # For each note an index into KEYS, if the algorithm has them.
     pruned: bool = False  # Whether a search gave up paths that might have been the best.
+    signatures: Ints | None = None  # Likewise each note's home key, if that may change.
 
 
 @dataclass(frozen=True)

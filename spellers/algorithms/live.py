@@ -6,5 +6,5 @@ from spellers.piece import Piece, Spelling
 
 def spell(piece: Piece, key: int, lean: int = 0) -> Spelling:
     """It takes the lean as it goes, as the daemon does."""
-    places, homes = spell_live(piece, key, lean=lean)
+    places, homes = spell_live(piece, key, lean)
     return Spelling(places, main_key(homes))

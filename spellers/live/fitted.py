@@ -126,11 +126,10 @@ def _believe_name(state: State, network: Network, note: Note) -> None:
     fill(note.belief, 0.0)
     for centre in range(12):
         signature = state.signatures[(own_fifth + centre) % 12]
-        if note.centre != NO_PLACE:
-            signature += TWIN * ((note.centre - signature + TWIN // 2) // TWIN)
+        if note.centres[0] != NO_PLACE:
+            signature = _on_given_side(signature, note)
         flat = place_from(signature + FLATTEST_DEGREE, note.midi)
         sharp, weight = flat + TWIN, verdict.centre[centre]
-        weight = (weight + state.tune[20] * (signature == note.centre)) / (1 + state.tune[20])
         if flat < FLATTEST or sharp > SHARPEST:
             note.belief[twin_index(sharp if flat < FLATTEST else flat)] += weight
             continue
@@ -138,6 +137,13 @@ def _believe_name(state: State, network: Network, note: Note) -> None:
         share = sigmoid(verdict.sharper[centre] + commoner * (ONE + verdict.plainness[0]))
         note.belief[twin_index(sharp)] += weight * share
         note.belief[twin_index(flat)] += weight * (ONE - share)
+
+
+@jitable
+def _on_given_side(signature: int, note: Note) -> int:
+    own = (signature - note.centres[0] + TWIN // 2) % TWIN - TWIN // 2
+    other = (signature - note.centres[1] + TWIN // 2) % TWIN - TWIN // 2
+    return int(note.centres[0] + own if abs(own) <= abs(other) else note.centres[1] + other)
 
 
 @jitable

@@ -63,7 +63,7 @@ NOTE = record(
     rules_place="i2",  # The name that the rules give.
     place="i2",  # The name in force.
     announced="i2",  # The name that the caller knows.
-    centre="i2",  # In a finished piece, the signature that its passage is spelled around.
+    centres=("i2", 2),  # If hindsight gives them: those of its passage and of a neighbouring one.
     changes="i2",
     preferred="?",
 )
@@ -139,7 +139,7 @@ def new_state(
     states = np.zeros(1, dtype=STATE)
     states["lookahead"], states["lookahead_ms"] = lookahead, lookahead_ms
     states["fixed_key"] = fixed_key
-    states["preference"] = states["notes"]["centre"] = NO_PLACE
+    states["preference"] = states["notes"]["centres"] = NO_PLACE
     states["newest"] = states["settled"] = states["last_centred"] = -1
     states["first_renamed"] = NO_NOTE
     states["last_touch"] = -np.inf

@@ -22,34 +22,30 @@ _OPENING_NOTES = 16
 _NOTE = record(
     onset="f8",
     midi="i8",
-    key="i2",  # The home key, or NO_KEY.
-    centre="i2",  # The signature to spell it around, or NO_PLACE.
+    centres=("i2", 2),  # As in the speller's memory.
     span="i4",  # The row of `BELIEFS` that it adds to.
     place="i2",
     shown_home="i2",
 )
 # What the network believes of some notes, summed, along the circle of fifths from C.
-BELIEFS = record(centre=("f4", 12), sharp_side=("f4", 12), home=("f4", 12), key=("f4", (2, 12)))
+BELIEFS = record(centre=("f4", 12), sharp_side=("f4", 12), key=("f4", (2, 12)))
 Beliefs = NDArray[np.void]
 
 
 def spell_live(
-    piece: Piece, keys: Ints | int, centres: Ints | int = NO_PLACE, lean: int = 0
+    piece: Piece, key: int, lean: int = 0, centres: Ints | int = NO_PLACE
 ) -> tuple[Ints, Ints]:
     """Each note's settled name, and the home key shown with it."""
-    notes = _notes(piece, keys)
-    notes["centre"] = centres
-    states = new_state(int(notes["key"][0]))
-    states["lean"] = lean
+    notes, states = _notes(piece), new_state(key)
+    notes["centres"], states["lean"] = centres, lean
     _play(states, shipped_network(), notes, piece.onsets + piece.durations, np.zeros(1, BELIEFS))
     return notes["place"].astype(np.int64), notes["shown_home"].astype(np.int64)
 
 
-def beliefs_of(piece: Piece, keys: Ints | int, spans: Ints) -> Beliefs:
+def beliefs_of(piece: Piece, key: int, spans: Ints) -> Beliefs:
     """What is believed at key-down, summed over the notes that have the same number in `spans`."""
-    notes, beliefs = _notes(piece, keys), np.zeros(spans[-1] + 1, BELIEFS)
-    notes["span"] = spans
-    states = new_state(int(notes["key"][0]), lookahead=0)
+    notes, beliefs = _notes(piece), np.zeros(spans[-1] + 1, BELIEFS)
+    notes["span"], states = spans, new_state(key, lookahead=0)
     _play(states, shipped_network(), notes, piece.onsets + piece.durations, beliefs)
     return beliefs
 
@@ -59,10 +55,9 @@ def main_key(homes: Ints) -> Key:
     return KEYS[np.bincount(homes[min(_OPENING_NOTES, len(homes) - 1) :]).argmax()]
 
 
-def _notes(piece: Piece, keys: Ints | int) -> NDArray[np.void]:
+def _notes(piece: Piece) -> NDArray[np.void]:
     notes = np.zeros(len(piece), _NOTE)
-    notes["onset"], notes["midi"] = piece.onsets, piece.midi
-    notes["key"], notes["centre"] = keys, NO_PLACE
+    notes["onset"], notes["midi"], notes["centres"] = piece.onsets, piece.midi, NO_PLACE
     return notes
 
 
@@ -82,7 +77,8 @@ def _play(
             note: Any = notes[note_id]
             release_until(state, offsets, note.onset)
             settle(state, network, -1, note.onset)
-            state.fixed_key, note_of(state, note_id).centre = note.key, note.centre
+            for index in range(2):
+                note_of(state, note_id).centres[index] = note.centres[index]
             strike(state, network, note.midi, note.onset)
             note.shown_home = state.shown_home
             if state.lookahead == 0:  # No review has replaced the verdict on this note.
@@ -98,6 +94,5 @@ def _add_beliefs(state: Any, own_fifth: int, sums: Any) -> None:
     for fifth in range(12):
         sums.centre[(own_fifth + fifth) % 12] += state.scratch.verdict.centre[fifth]
         sums.sharp_side[fifth] += state.scratch.sides[fifth]
-        sums.home[fifth] += state.home_belief[fifth]
         for scale in range(SCALE_COUNT):
             sums.key[scale % 2, fifth] += state.key_belief[scale, fifth]

@@ -1,0 +1,1 @@
+"""Keys, signatures and sides of the circle, each chosen with the whole piece in view."""
