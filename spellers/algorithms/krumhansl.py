@@ -18,7 +18,7 @@ def _standard_profile(key: int) -> Floats:
     return np.roll(standard, pitch_class(tonic_of(key)))
 
 
-_PROFILES = np.array([_standard_profile(key) for key in range(KEY_COUNT)])
+PROFILES = np.array([_standard_profile(key) for key in range(KEY_COUNT)])
 _SIGNATURES = np.array([signature_of(key) for key in range(KEY_COUNT)])
 
 
@@ -30,7 +30,7 @@ def best_key(piece: Piece, centre: float = SCALE_CENTRE) -> int:
     weights = piece.durations if piece.durations.any() else None
     sounding = np.bincount(piece.midi % 12, weights, minlength=12)
     # The profiles have one mean and one spread, so this product orders keys as correlation does.
-    fit = (_PROFILES * sounding).sum(axis=1)
+    fit = (PROFILES * sounding).sum(axis=1)
     distance = np.abs(_SIGNATURES + SCALE_CENTRE - centre)
     return int(np.where(fit == fit.max(), distance, np.inf).argmin())
 
