@@ -8,7 +8,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from corpus import LabelledPiece, read_pieces
-from evaluation import algorithms, barlines, rhythm, staff_choice
+from evaluation import algorithms, barlines, rhythm, staff_choice, whole
 from evaluation.lessons import report as lessons
 from evaluation.report import (
     Figures,
@@ -62,6 +62,8 @@ def main() -> None:
             if args.algorithms or args.variants:
                 comparison = algorithms.compare(pieces, args.variants)
                 show({**title, "markdown": comparison}, itemgetter("markdown"))
+            elif args.whole:
+                show({**title, "whole": whole.report(pieces)}, whole.as_text)
             elif args.rhythm:
                 try:
                     show({**title, "rhythm": rhythm.report(pieces, table)}, rhythm_as_text)
@@ -107,6 +109,7 @@ def _parser() -> argparse.ArgumentParser:
     either("--bars", action="store_true", help="bar lines of scores, given a player's timing")
     either("--rhythm", action="store_true", help="the positions and values of the notes in bars")
     either("--staves", action="store_true", help="the staff of each note that has a `hand`")
+    either("--whole", action="store_true", help="the names and signatures of `spell`'s default")
     either("--algorithms", action="store_true", help="compare the algorithms of `spell`")
     either("--variants", action="store_true", help="the same, with their other settings")
     add("--errors", metavar="N", type=_count, default=5, help="list N errors or failed drills (5)")

@@ -30,6 +30,7 @@ TARGETS = [
     ("ps13", peer.NAME, 50),
     ("ps13b", peer.NAME, 20),
     ("live", peer.NAME, 2),
+    ("whole", peer.NAME, 1),
     ("pse", "ps13b", 1 / 20),
 ]
 GROWTH = 10

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spellers.jit import kernel
-from spellers.keys import Key
+from spellers.keys import Key, number_of
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -31,6 +31,13 @@ class Spelling(NamedTuple):
     local_keys: Ints | None = None  # For each note an index into KEYS, if the algorithm has them.
     pruned: bool = False  # Whether a search gave up paths that might have been the best.
     signatures: Ints | None = None  # Likewise each note's home key, if that may change.
+
+    @property
+    def homes(self) -> Ints:
+        """Each note's home key, whether or not it changes."""
+        if self.signatures is None:
+            return np.full(len(self.places), number_of(self.key))
+        return self.signatures
 
 
 @dataclass(frozen=True)

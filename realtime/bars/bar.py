@@ -31,6 +31,7 @@ class PlayedBar:
     end: float = 0.0
     timing: Timing | None = None  # None where no beat is known.
     runs_on: bool = False  # It ends at a line, so that its notes can be tied over.
+    keys: tuple[Fields, Fields] | None = None  # Home and local, if a file has since changed them.
 
     def heading(self) -> Fields:
         """The fields of its `barline`."""

@@ -167,14 +167,23 @@ class Bars:
 
     def release(self, settled_through: int, home: Fields, local: Fields, t: float) -> None:
         """Send the bars that are over and whose names have all settled."""
-        waiting, self.scribe.keys = len(self._over), (home, local)
+        waiting = len(self._over)
         while self._over and self._over[0].notes[-1].id <= settled_through:
+            self.scribe.keys = self._over[0].keys or (home, local)
             if self.scribe.awaits_keys(self._over[0], t):
                 break
             self._sent.append(self.scribe.finish(self._over.popleft(), t))
             self._send("bar", self._sent[-1])
+        oldest = self._over[0] if self._over else self._open
+        self.scribe.keys = (oldest and oldest.keys) or (home, local)
         if len(self._over) < waiting:
             self._catch_up(t)
+
+    def keep_keys(self, home: Fields, local: Fields, t: float) -> None:
+        """Have the bars so far sent with these keys, but for one that has only just begun."""
+        is_under_way = self._open and t - self._open.start > MOST_EARLY_MS
+        for bar in [*self._over, self._open] if self._open and is_under_way else self._over:
+            bar.keys = bar.keys or (home, local)
 
     def snapshot(self) -> Fields:
         """What a late client needs. `open_notes` holds `Note`s; the rest is ready for JSON."""

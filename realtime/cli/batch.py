@@ -53,9 +53,8 @@ class _Batch:
             raise ValueError("--output is empty: give a path, or leave the option out")
         self._failures = 0
         self._channels, self._encoding = arguments.channels, arguments.encoding
-        self._method = Method(
-            arguments.algorithm, arguments.key, arguments.lean, dict(arguments.parameter)
-        )
+        choices = arguments.algorithm, arguments.key, arguments.lean, arguments.file_keys
+        self._method = Method(*choices, dict(arguments.parameter))
         self._method.check()
         self._to_folder = is_folder(output)
         self._format = format_of(None if self._to_folder else output, arguments.format)

@@ -73,7 +73,9 @@ def _serve(args: Namespace) -> int:
         if args.command == "demo":
             player = Player(demo.performance(), "demo", args.speed, looped=True)
         elif args.play is not None:
-            player = Player(_performance(args.play), _port_name(args.play), args.speed)
+            player = Player(
+                _performance(args.play, args.file_keys), _port_name(args.play), args.speed
+            )
         loop.run(daemon.serve(_engine(args), listening, player, args))
     _exit_on_signals(0)
     return 0
@@ -85,7 +87,7 @@ def _replay(args: Namespace) -> int:
 
     from realtime.server.player import Player
 
-    player = Player(_performance(args.file), _port_name(args.file))
+    player = Player(_performance(args.file, args.file_keys), _port_name(args.file))
     engine = _engine(args)
     player.start(0.0)
     while math.isfinite(player.deadline):
@@ -103,14 +105,15 @@ def _ports(args: Namespace) -> int:
     return 0
 
 
-def _performance(path: str) -> "Performance":
+def _performance(path: str, policy: str) -> "Performance":
     from realtime.files.midi import performance_of, read_stream
+    from realtime.files.signatures import file_keys
     from realtime.files.source import name_of
 
     stream = read_stream(path)
     for repair in stream.repairs:
         log.warning("%s: %s", printable(name_of(path)), repair)
-    return performance_of(stream)
+    return performance_of(stream, file_keys(stream, policy))
 
 
 def _engine(args: Namespace) -> "Engine":

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, TypeVar
 
 from realtime.cli import spell_command
 from realtime.console import UsageError
+from realtime.files.formats import FILE_KEYS
 from realtime.midi.channels import ALL_CHANNELS
 from realtime.notation.meter import FASTEST_BPM, SLOWEST_BPM, parse_meter
 from realtime.ports import BACKENDS
@@ -93,6 +94,15 @@ def _parser() -> argparse.ArgumentParser:
     spell_command.add_arguments(spell)
     _add_lean(spell)
     _add_channels(spell)
+    for reader in (serve, replay, spell):
+        reader.add_argument(
+            "--file-keys",
+            type=str.lower,
+            choices=FILE_KEYS,
+            default=FILE_KEYS[0],
+            help="what a MIDI file's key signatures count for; auto takes those that the notes "
+            "bear out (default: %(default)s)",
+        )
     return parser
 
 

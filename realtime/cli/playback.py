@@ -7,20 +7,21 @@ import numpy as np
 
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
-from realtime.files.midi import performance_of
+from realtime.files.midi import FileKeys, performance_of
 from realtime.files.notes import Recording
 from realtime.notation.note import Fields
 from spellers.keys import Key, key_number, number_of
-from spellers.live.whole import main_key
-from spellers.piece import Spelling
+from spellers.piece import Ints
 from spellers.pitch import LETTERS
 
 
-def play_back(recording: Recording, key: str | None, lean: str | None) -> Spelling:
-    """The settled name of each note, and the keys that were shown."""
+def play_back(
+    recording: Recording, keys: FileKeys, key: str | None, lean: str | None
+) -> tuple[Ints, Ints, Ints]:
+    """The settled name of each note, and the home and local keys that were shown with it."""
     engine = Engine(key=key, lean=lean, channels=recording.channels, notation=None)
     heard = _Heard(number_of(key or Key(0)))
-    messages, tempo_map, end_ms = performance_of(recording.stream)
+    messages, tempo_map, end_ms = performance_of(recording.stream, keys)
     is_note = np.zeros(len(messages), np.bool_)
     is_note[recording.strikes] = True
     notes = []
@@ -31,7 +32,7 @@ def play_back(recording: Recording, key: str | None, lean: str | None) -> Spelli
             notes.append((heard.newest[data[1]], heard.home, heard.local))
     heard.take(engine.unplug("", end_ms) + engine.follow(None, end_ms))
     ids, homes, local_keys = np.array(notes).T
-    return Spelling(np.array(heard.places)[ids], main_key(homes), local_keys)
+    return np.array(heard.places)[ids], homes, local_keys
 
 
 class _Heard:

@@ -9,8 +9,12 @@ import numpy as np
 from realtime.cli.playback import play_back
 from realtime.console import printable
 from realtime.files.errors import FileError, quoted
-from realtime.files.notes import NO_LABEL, Notes, Spelled
+from realtime.files.notes import NO_LABEL, Notes, Recording, Spelled
+from realtime.files.signatures import file_keys
 from spellers.algorithms import analyse
+from spellers.choices import direction_of
+from spellers.keys import Key, leaned
+from spellers.live.whole import main_key
 from spellers.piece import Ints, Piece, Spelling
 from spellers.pitch import Pitch
 
@@ -23,6 +27,7 @@ class Method(NamedTuple):
     algorithm: str
     key: str | None
     lean: str | None
+    file_keys: str
     parameters: dict[str, object]
 
     @property
@@ -36,9 +41,12 @@ class Method(NamedTuple):
         # An algorithm looks at the values of its parameters only when it has a note to spell.
         self.spell(Piece.from_columns([_MIDDLE_C] if self.parameters else []))
 
-    def spell(self, piece: Piece) -> Spelling:
-        """The names and keys of one piece."""
-        return analyse(piece, self.algorithm, self.key, self.lean, **self.parameters)
+    def spell(self, piece: Piece, given: Key | None = None) -> Spelling:
+        """The names and keys of one piece, or of a section whose key its file gives."""
+        if given:
+            fifths = leaned(given.fifths, given.mode == "minor", direction_of(self.lean))
+            given = Key(fifths, given.mode)
+        return analyse(piece, self.algorithm, given or self.key, self.lean, **self.parameters)
 
 
 def spell_notes(notes: Notes, file: str, method: Method, one_of_many: bool) -> Spelled:
@@ -47,8 +55,8 @@ def spell_notes(notes: Notes, file: str, method: Method, one_of_many: bool) -> S
     spellings = {}
     for title, rows in notes.pieces.items():
         try:
-            if notes.recording and len(rows) and method.is_the_daemons:
-                spellings[title] = play_back(notes.recording, method.key, method.lean)
+            if notes.recording and len(rows):
+                spellings[title] = _spell_recording(notes, notes.recording, method)
             else:
                 spellings[title] = method.spell(_piece(notes, rows))
         except ValueError as error:
@@ -60,6 +68,30 @@ def spell_notes(notes: Notes, file: str, method: Method, one_of_many: bool) -> S
     notes = dataclasses.replace(notes, remarks=remarks)
     pitches = list(map(functools.cache(Pitch), notes.midi.tolist(), places.tolist()))
     return Spelled(printable(file), one_of_many, method.algorithm, notes, pitches, spellings)
+
+
+def _spell_recording(notes: Notes, recording: Recording, method: Method) -> Spelling:
+    keys = file_keys(recording.stream, method.file_keys) if method.key is None else {}
+    starts = np.searchsorted(recording.strikes, list(keys)).tolist()
+    given = {0: None} | dict(zip(starts, keys.values(), strict=True))
+    given.pop(len(notes.midi), None)
+    sections = np.split(np.arange(len(notes.midi)), list(given)[1:])
+    if method.is_the_daemons:
+        places, homes, local_keys = play_back(recording, keys, method.key, method.lean)
+        parts = [
+            Spelling(places[rows], main_key(homes[rows]), local_keys[rows]) for rows in sections
+        ]
+    else:
+        pieces = (_piece(notes, rows) for rows in sections)
+        parts = list(map(method.spell, pieces, given.values()))
+    with_local_keys = [part.local_keys for part in parts if part.local_keys is not None]
+    return Spelling(
+        places=np.concatenate([part.places for part in parts]),
+        key=parts[0].key,
+        local_keys=np.concatenate(with_local_keys) if with_local_keys else None,
+        pruned=any(part.pruned for part in parts),
+        signatures=np.concatenate([part.homes for part in parts]),
+    )
 
 
 def _piece(notes: Notes, rows: Ints) -> Piece:

@@ -114,7 +114,11 @@ class Engine:
         """Take a port's bytes as they come: with running status, in pieces, or damaged."""
         self._pass_time(t)
         keyboard = self._keyboards.get(port) or self._plug(port)
-        self._music.given_staff = data.staff if type(data) is FileMessage else None
+        self._music.given_staff = None
+        if type(data) is FileMessage:
+            self._music.given_staff = data.staff
+            if data.opens_section:
+                self._music.assume_key(data.key)
         for message in keyboard.parser.split(data):
             if message[0] <= SYSEX:
                 keyboard.receive(message)
@@ -198,6 +202,7 @@ class Engine:
         if tempo_map is None:
             music.close()
         self._bars.follow(tempo_map, music.now)
+        self._speller.assume_key(None)
         music.publish()
         return self._messages()
 

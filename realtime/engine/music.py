@@ -8,6 +8,7 @@ from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
 from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
 from realtime.notation.staves import Staves
+from spellers.keys import Key
 from spellers.live.speller import LiveSpeller
 
 
@@ -91,6 +92,12 @@ class Music:
         """Make the chord of the lower staff's notes alone, or of all."""
         self._lower_only = lower_only
         self._harmony.schedule(self.now, self._chord_notes())
+
+    def assume_key(self, key: Key | None) -> None:
+        """A file changes its signature. The bars before that keep theirs."""
+        self._bars.keep_keys(self._key_fields["home"], self._key_fields["local"], self.now)
+        self.speller.assume_key(key)
+        self._report_keys()
 
     def mention_drums(self, port: str, channel: int) -> None:
         """Say, the first time, that a note was taken for a drum."""

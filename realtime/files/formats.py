@@ -12,6 +12,7 @@ Writer = Callable[[BinaryIO, Iterator["Spelled"]], None]
 
 FORMATS = ("tsv", "csv", "json", "opnd", "musicxml")
 DEFAULT_FORMAT = "tsv"
+FILE_KEYS = ("auto", "trust", "ignore")  # For the signatures of an input. The first is the default.
 # Text under such a name would be of no use, and `--output *.mid` would destroy a recording.
 _NOT_WRITTEN = ("mid", "midi", "kar", "rmi", "smf", "mxl", "xlsx", "gz", "xz")
 

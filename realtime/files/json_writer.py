@@ -24,7 +24,9 @@ def write_json(file: BinaryIO, inputs: Iterator[Spelled]) -> None:
     for spelled in inputs:
         columns = _typed(spelled)
         for title, rows in spelled.notes.pieces.items():
-            file.write(comma + b"\n" + orjson.dumps(_about(spelled, title))[:-1] + b',"notes":[')
+            file.write(
+                comma + b"\n" + orjson.dumps(_about(spelled, columns, title))[:-1] + b',"notes":['
+            )
             for start in range(0, len(rows), _BATCH_NOTES):
                 notes = _notes(spelled, columns, rows[start : start + _BATCH_NOTES])
                 file.write((b",\n" if start else b"\n") + b",\n".join(map(orjson.dumps, notes)))
@@ -50,26 +52,37 @@ def _typed(spelled: Spelled) -> dict[str, Column]:
     return columns
 
 
-def _about(spelled: Spelled, title: str) -> dict[str, Any]:
+def _about(spelled: Spelled, columns: dict[str, Column], title: str) -> dict[str, Any]:
     result = spelled.spellings[title]
-    onsets = spelled.notes.onsets[spelled.notes.pieces[title]]
+    rows = spelled.notes.pieces[title]
+    onsets, local = spelled.notes.onsets[rows], result.local_keys
     return {
         "file": spelled.file,
         "piece": title or None,
         "algorithm": spelled.algorithm,
         "key": key_fields(result.key),
-        "local_keys": None if result.local_keys is None else _changes(onsets, result.local_keys),
+        "signatures": [
+            {**fields, "bar": _cell(columns.get("bar"), rows[note])}
+            for note, fields in _changes(onsets, result.homes).items()
+        ],
+        "local_keys": None if local is None else list(_changes(onsets, local).values()),
         "pruned": bool(result.pruned),
     }
 
 
-def _changes(onsets: Floats, keys: Ints) -> list[dict[str, Any]]:
-    """Each local key, from the onset at which it begins."""
+def _changes(onsets: Floats, keys: Ints) -> dict[int, dict[str, Any]]:
+    """Each key and the onset at which it begins, by its first note."""
     order = np.argsort(onsets, kind="stable")
-    return [
-        {"onset_ms": round(float(onsets[note]), MS_DECIMALS), **key_fields(KEYS[keys[note]])}
-        for note in order[np.diff(keys[order], prepend=-1) != 0]
-    ]
+    return {
+        note: {"onset_ms": round(float(onsets[note]), MS_DECIMALS), **key_fields(KEYS[keys[note]])}
+        for note in order[np.diff(keys[order], prepend=-1) != 0].tolist()
+    }
+
+
+def _cell(column: Column | None, row: int) -> object:
+    if column is None:
+        return None
+    return column[row] if isinstance(column, list) else column[row].item()
 
 
 def _notes(spelled: Spelled, columns: dict[str, Column], rows: Ints) -> Iterator[dict[str, Any]]:

@@ -21,6 +21,8 @@ from realtime.notation.note import FileMessage
 from realtime.notation.tempo_map import TempoMap
 from spellers.keys import Key
 
+FileKeys = dict[int, Key | None]  # By the row of the first note in each. None leaves it open.
+
 
 class Performance(NamedTuple):
     """Channel messages in order, each with its time in milliseconds from the file's start."""
@@ -66,7 +68,7 @@ def read_midi(path: str | os.PathLike[str]) -> Performance:
     return performance_of(read_stream(path))
 
 
-def performance_of(stream: Stream) -> Performance:
+def performance_of(stream: Stream, keys: FileKeys | None = None) -> Performance:
     """The messages of a stream with their times."""
     *times, end_ms = stream.timeline.ms(np.append(stream.ticks, stream.end_tick)).tolist()
     columns = (
@@ -75,7 +77,12 @@ def performance_of(stream: Stream) -> Performance:
         stream.overlaps.tolist(),
     )
     # Equal messages share one object, which takes a third off the memory of a long file.
-    messages = map(functools.cache(functools.partial(_message, stream.sysex)), *columns)
+    messages = list(map(functools.cache(functools.partial(_message, stream.sysex)), *columns))
+    for row, key in (keys or {}).items():
+        strike = FileMessage(messages[row])
+        strike.staff, strike.overlap = columns[-2][row] or None, columns[-1][row]
+        strike.opens_section, strike.key = True, key
+        messages[row] = strike
     return Performance(list(zip(times, messages, strict=True)), stream.timeline.tempo_map(), end_ms)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from realtime.files.columns import Column, unused_name
 from realtime.files.midi import Stream
 from realtime.files.rhythm import Score
-from spellers.keys import KEYS, Key, number_of
+from spellers.keys import KEYS, Key
 from spellers.piece import Floats, Ints, Spelling
 from spellers.pitch import Pitch
 
@@ -59,7 +59,7 @@ class Spelled(NamedTuple):
         """For each row, the key of its signature as an index into KEYS."""
         keys = np.zeros(len(self.pitches), np.int64)
         for title, rows in self.notes.pieces.items():
-            keys[rows] = number_of(self.spellings[title].key)
+            keys[rows] = self.spellings[title].homes
         return keys
 
     def keys_of_bars(self, bars: Iterable[Sequence[int] | Ints]) -> Iterator[Key]:

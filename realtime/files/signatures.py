@@ -6,12 +6,10 @@ from operator import itemgetter
 import numpy as np
 
 from realtime.files.key_ups import Ints, is_strike
-from realtime.files.midi import Stream
+from realtime.files.midi import FileKeys, Stream
 from spellers.algorithms.krumhansl import PROFILES
 from spellers.keys import RELATIVE_MINOR, Key, number_of
 from spellers.pitch import TWIN, pitch_class
-
-FileKeys = dict[int, Key | None]  # By the row of the first note in each. None leaves it open.
 
 _DEFAULT = Key(0)
 # The signs that each pitch class needs under each signature. G# may be A minor's leading tone.
@@ -20,8 +18,10 @@ _SIGNS = np.array([np.roll(_SIGNS_IN_C, pitch_class(fifths)) for fifths in range
 # A signature is borne out if it needs no more signs than the best one, but for these.
 _SPARE_SIGNS, _SPARE_SHARE = 1.0, 0.05
 # It is left for good if another spares so many from some note to the end.
-_LEAVING_SIGNS, _LEAVING_SHARE = 8.0, 0.15
-_LAST_BASS = 0.1  # What ending on a tonic counts for, beside a key's profile.
+_LEAVING_SIGNS, _LEAVING_SHARE = 10.0, 0.1
+_LEAST_KEPT = 0.25  # If that leaves it a smaller share of the notes, it was never right.
+_UPBEAT_NOTES = 16  # So many may come before the first signature, and still count as under it.
+_LAST_BASS = 0.15  # What ending on a tonic counts for, beside a key's profile.
 _LAST_NOTES = 6
 
 
@@ -54,7 +54,10 @@ def _stated(stream: Stream, rows: Ints) -> dict[int, list[Key]]:
     by_note: dict[int, list[Key]] = {}
     ticks = stream.ticks[rows]
     for tick, signatures in itertools.groupby(stream.signatures, key=itemgetter(0)):
-        by_note[int(np.searchsorted(ticks, tick))] = [*dict.fromkeys(key for _, key in signatures)]
+        note = int(np.searchsorted(ticks, tick))
+        if not by_note and note < min(_UPBEAT_NOTES, len(rows)):
+            note = 0
+        by_note[note] = [*dict.fromkeys(key for _, key in signatures)]
     by_note.pop(len(rows), None)
     return dict(next(run) for _, run in itertools.groupby(by_note.items(), key=itemgetter(1)))
 
@@ -68,9 +71,8 @@ def _borne_out(key: Key, counts: Ints, midi: Ints) -> Key | None:
     fit = (PROFILES[number_of(minor)] - PROFILES[number_of(key)]) @ counts / len(midi)
     fit += _LAST_BASS * (last_bass == pitch_class(key.fifths + RELATIVE_MINOR))
     fit -= _LAST_BASS * (last_bass == pitch_class(key.fifths))
-    return minor if fit > _MAJOR_START else key
+    return minor if fit > 0 else key
 
-_MAJOR_START = 0.0
 
 def _left_at(stream: Stream, rows: Ints, midi: Ints, start: int, keys: list[Key]) -> int:
     """The first note of the bar from which the music has left a file's only signature."""
@@ -83,6 +85,8 @@ def _left_at(stream: Stream, rows: Ints, midi: Ints, start: int, keys: list[Key]
         if spared.max(initial=0) > most:
             most, count = spared.max(), int(spared.argmax()) + 1
     bars = stream.timeline.tempo_map()
+    if count > (1 - _LEAST_KEPT) * len(classes):
+        return len(midi)
     if not (count and bars):
         return len(midi) - count
     times = stream.timeline.ms(stream.ticks[rows])

@@ -32,8 +32,10 @@ def key_fields(key: Key, scale: str | None = None) -> Fields:
 class FileMessage(bytes):
     """A key-down or key-up, with what only a file can say of its note."""
 
-    staff: int | None
-    overlap: int  # Notes that overlap on one key of one channel have different ones.
+    staff: int | None = None
+    overlap = 0  # Notes that overlap on one key of one channel have different numbers.
+    opens_section = False  # From here on the file gives `key` as the home key, or None.
+    key: Key | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from spellers.keys import Key
     from spellers.piece import Piece, Spelling
 
-NAMES = ("live", "ps13", "ps13b", "pse", "cambouropoulos", "longuet-higgins", "temperley")
-DEFAULT = "live"
+NAMES = ("whole", "live", "ps13", "ps13b", "pse", "cambouropoulos", "longuet-higgins", "temperley")
+DEFAULT = "whole"
 
 
 def analyse(
@@ -43,9 +43,13 @@ def analyse(
     fixed, direction = number_of(key), direction_of(lean)
     if not len(piece):
         return Spelling(piece.midi, Key(0) if fixed == NO_KEY else KEYS[fixed])
-    if algorithm == "live":
+    if algorithm in ("whole", "live"):  # These take the lean as they go.
         found: Spelling = spell(piece, fixed, direction)
     else:
         found = lean_whole(spell(piece, fixed, **parameters), direction if fixed == NO_KEY else 0)
-    local_keys = None if found.local_keys is None else piece.as_given(found.local_keys)
-    return found._replace(places=piece.as_given(found.places), local_keys=local_keys)
+    local_keys, signatures = (
+        None if keys is None else piece.as_given(keys)
+        for keys in (found.local_keys, found.signatures)
+    )
+    places = piece.as_given(found.places)
+    return found._replace(places=places, local_keys=local_keys, signatures=signatures)

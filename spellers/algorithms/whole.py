@@ -2,9 +2,16 @@
 
 import numpy as np
 
+from spellers.algorithms.placement import SCALE_CENTRE
 from spellers.choices import LOOKAHEAD
 from spellers.hindsight.evidence import Evidence, evidence_of
-from spellers.hindsight.passages import centres_of, local_keys_of, with_neighbours, written
+from spellers.hindsight.passages import (
+    NEAR_HOME,
+    centres_of,
+    local_keys_of,
+    with_neighbours,
+    written,
+)
 from spellers.hindsight.paths import nearest_twin, run_starts
 from spellers.hindsight.sections import modes_of, signatures_of
 from spellers.keys import (
@@ -27,26 +34,31 @@ def spell(piece: Piece, key: int, lean: int = 0) -> Spelling:
     centres = centres_of(evidence)
     if len(piece) <= LOOKAHEAD:  # The live speller sees all of it, and knows a lone chord.
         places, _ = spell_live(piece, key, lean)
-        sides = nearest_twin(centres, np.add.reduceat(places, evidence.starts) / evidence.sizes - 2)
+        sides = nearest_twin(centres, np.full(len(centres), places.mean() - SCALE_CENTRE))
+        homes = _homes(piece, evidence, sides, key, lean)
     else:
-        places, sides = None, written(evidence, centres)
-    homes = np.full(len(centres), key) if key != NO_KEY else _homes(piece, evidence, sides, lean)
-    sides = written(evidence, centres, homes % SIGNATURE_COUNT - MOST_ACCIDENTALS)
-    local_keys = _local_keys(evidence, sides)
-    homes, sides, local_keys = np.repeat([homes, sides, local_keys], evidence.sizes, axis=1)
-    if places is None:
-        places, _ = spell_live(piece, key, centres=with_neighbours(sides))
+        homes = _homes(piece, evidence, written(evidence, centres), key, lean)
+        sides = written(evidence, centres, homes % SIGNATURE_COUNT - MOST_ACCIDENTALS)
+        places, _ = spell_live(piece, key, 0, with_neighbours(np.repeat(sides, evidence.sizes)))
+    homes, local_keys = np.repeat([homes, _local_keys(evidence, sides)], evidence.sizes, axis=1)
     return Spelling(places, KEYS[homes[0]], local_keys, signatures=homes)
 
 
-def _homes(piece: Piece, evidence: Evidence, centres: Ints, lean: int) -> Ints:
+def _homes(piece: Piece, evidence: Evidence, centres: Ints, key: int, lean: int) -> Ints:
     """Each span's home key, on the side of its section's passages."""
+    if key != NO_KEY:
+        return np.full(len(centres), key)
     signatures = signatures_of(piece, evidence)
     starts, is_minor = run_starts(signatures), modes_of(evidence, signatures)
-    near = evidence.sizes * (np.abs(nearest_twin(centres, signatures) - signatures) <= 2) + 0.01
+    near = (
+        evidence.sizes * (np.abs(nearest_twin(centres, signatures) - signatures) <= NEAR_HOME)
+        + 0.01
+    )
     sides = np.add.reduceat(centres * near, starts) / np.add.reduceat(near, starts)
     sections = zip(nearest_twin(signatures[starts], sides).tolist(), is_minor[starts], strict=True)
-    keys = [key_number(leaned(sane_signature(fifths), minor, lean), minor) for fifths, minor in sections]
+    keys = [
+        key_number(leaned(sane_signature(fifths), minor, lean), minor) for fifths, minor in sections
+    ]
     return np.repeat(keys, np.diff(starts, append=len(signatures)))
 
 

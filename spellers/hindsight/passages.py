@@ -7,13 +7,14 @@ from spellers.hindsight.paths import FIFTHS, FIFTHS_APART, cheapest_path, run_st
 from spellers.piece import Floats, Ints
 from spellers.pitch import TWIN
 
+_NOTE_WEIGHT = 0.25  # The beliefs about neighbouring notes are not independent.
 _DOUBT = 0.01  # No belief is taken as certain.
 _MOVE, _MOVE_PER_FIFTH = 3.0, 0.1
 _UNSURE_NOTES = 8  # By so many a passage may begin earlier or later than it was heard to.
 
 _WRITTEN = np.arange(-TWIN, TWIN)  # Each centre in flats, then in sharps.
 _MOST_REMOTE = 9
-_NEAR_HOME = 2
+NEAR_HOME = 2
 _NEVER = 1e6
 # Around each centre, the pitch classes that are beyond Gb or A#: E#, Cb and the like.
 _NAMES = _WRITTEN[:, None] - 3 + (FIFTHS - _WRITTEN[:, None] + 3) % TWIN
@@ -58,7 +59,7 @@ def written(evidence: Evidence, centres: Ints, signatures: Ints | None = None) -
     if signatures is not None:
         away = np.abs(_WRITTEN - signatures[starts, None])
         costs += _FROM_HOME * away**2
-        is_ruled_out |= away >= TWIN - _NEAR_HOME
+        is_ruled_out |= away >= TWIN - NEAR_HOME
     costs = costs * np.sqrt(sizes / _USUAL_NOTES) + _NEVER * is_ruled_out
     leaps = _LEAP * np.abs(_WRITTEN - _WRITTEN[:, None])
     path = cheapest_path(costs, leaps, evidence.continuity[starts])
@@ -78,5 +79,5 @@ def with_neighbours(centres: Ints) -> Ints:
 
 def _surprise(evidence: Evidence, beliefs: Floats) -> Floats:
     sizes = evidence.sizes[:, None]
-    surprise: Floats = -np.log(beliefs / sizes + _DOUBT) * sizes / 4
+    surprise: Floats = -np.log(beliefs / sizes + _DOUBT) * sizes * _NOTE_WEIGHT
     return surprise

@@ -18,7 +18,9 @@ def cheapest_path(costs: Floats, moves: Floats, weights: Floats) -> Ints:
     To change state costs `moves`, from a row to a column, times that step's entry in `weights`.
     """
     # Rounded, so that the last bit of a logarithm cannot decide a tie.
-    sums, moves, weights = (np.round(each, 4).astype(float, "C") for each in (costs, moves, weights))
+    sums, moves, weights = (
+        np.round(each, 4).astype(float, "C") for each in (costs, moves, weights)
+    )
     came_from, path = np.zeros(costs.shape, np.uint8), np.zeros(len(costs), np.int64)
     _search(sums, moves, weights, came_from, path)
     return path

@@ -23,7 +23,8 @@ _CHANGES = 6.5 + np.array([0, 0.2, 0.6, -0.6, -0.4, -0.2, 0.2, 0.2, -0.5, -0.5, 
 _BREAK_AT_LINE, _BREAK_IN_BAR = 0.15, 0.07
 _LONGEST_BREAK = 8.0  # In usual steps from chord to chord.
 _LENGTH_COST = 0.045
-_LONGEST_PIECE = 5000  # Notes. A longer file holds several movements or pieces.
+# In notes. A shorter tune hardly has sections, and a longer file holds several movements or pieces.
+_SHORTEST_PIECE, _LONGEST_PIECE = 100, 5000
 
 
 def signatures_of(piece: Piece, evidence: Evidence) -> Ints:
@@ -39,6 +40,7 @@ def signatures_of(piece: Piece, evidence: Evidence) -> Ints:
     costs[0] -= _FIRST_KEY * first.sum(axis=0)
     costs[-1] -= _LAST_KEY * last.sum(axis=0)
     weights = 1 + _LENGTH_COST * np.log(length / 1000) - _breaks(piece, evidence.starts[bars])
+    weights *= np.sqrt(max(1, _SHORTEST_PIECE / length))
     path = cheapest_path(costs, _CHANGES[FIFTHS_UP], weights)
     return np.repeat(path, np.diff(bars, append=len(evidence.starts)))
 
@@ -49,14 +51,18 @@ def modes_of(evidence: Evidence, signatures: Ints) -> NDArray[np.bool_]:
     is_minor = np.zeros(len(signatures), np.bool_)
     for start, end in zip(starts, [*starts[1:], len(signatures)], strict=True):
         usual = evidence.keys[start:end].sum(axis=0) / evidence.sizes[start:end].sum()
-        major, minor = (usual + _OUTER_KEYS * sum(_outer_keys(evidence, start, end)))[:, signatures[start]]
+        major, minor = (usual + _OUTER_KEYS * sum(_outer_keys(evidence, start, end)))[
+            :, signatures[start]
+        ]
         is_minor[start:end] = minor > major
     return is_minor
 
 
 def _outer_keys(evidence: Evidence, start: int, end: int) -> tuple[Floats, Floats]:
     """The shares of the keys in which a run of spans begins, and of those in which it ends."""
-    starts, sizes, keys = (each[start:end] for each in (evidence.starts, evidence.sizes, evidence.keys))
+    starts, sizes, keys = (
+        each[start:end] for each in (evidence.starts, evidence.sizes, evidence.keys)
+    )
     first = starts < starts[0] + _OPENING_NOTES
     last = starts + sizes > starts[-1] + sizes[-1] - _CLOSING_NOTES
     return keys[first].sum(axis=0) / sizes[first].sum(), keys[last].sum(axis=0) / sizes[last].sum()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD, SIGNATURES, direction_of
 from spellers.jit import kernel
-from spellers.keys import KEYS, NO_KEY, Key, number_of
+from spellers.keys import KEYS, NO_KEY, Key, leaned, number_of
 from spellers.live.hearing import hear_key_up
 from spellers.live.memory import NO_NOTE, NO_PLACE, RING, new_state, note_of
 from spellers.live.network import shipped_network
@@ -76,6 +76,7 @@ class LiveSpeller:
             raise ValueError(f"the lookahead is a finite time of 0 ms or more, not {lookahead_ms}")
         self._states = new_state(number_of(key), lookahead, lookahead_ms)
         self._states["rules_only"] = rules_only
+        self._assumed: Key | None = None
         self.choose(signature, lean)
         self._networks = shipped_network()
         self._preferences = self._states["preference"][0]
@@ -171,6 +172,14 @@ class LiveSpeller:
         number = number_of(key)
         self._locked = number != NO_KEY
         self._do(_FIX_KEY, number, self._now)
+        if self._assumed:
+            self._assume()
+
+    def assume_key(self, key: Key | None) -> None:
+        """Take a score's word for the home key, wherever the player's choices leave it open."""
+        if key != self._assumed:
+            self._assumed = key
+            self._assume()
 
     def choose(self, signature: str, lean: str | None) -> None:
         """Replace these two settings, from the next note on. Raises ValueError."""
@@ -178,6 +187,8 @@ class LiveSpeller:
             raise ValueError(f"the signature is by 'piece' or by 'passage', not {signature!r}")
         self._states["lean"] = direction_of(lean)
         self._states["by_passage"] = signature == "passage"
+        if self._assumed:
+            self._assume()
 
     def prefer(self, name: str, on: bool = True) -> None:
         """Use a name, such as `Gb`, for its pitch class until the signature changes.
@@ -192,6 +203,13 @@ class LiveSpeller:
         self.flush()
         self._do(_FORGET, 0, self._now)
         self._preferred = ()
+
+    def _assume(self) -> None:
+        key, state = self._assumed, self._states[0]
+        if key and not state["by_passage"]:
+            key = Key(leaned(key.fifths, key.mode == "minor", int(state["lean"])), key.mode)
+        if not self._locked:
+            self._do(_FIX_KEY, number_of(None if state["by_passage"] else key), self._now)
 
     def _do(self, action: int, value: int, t: float) -> int:
         if not self._now <= t < math.inf:

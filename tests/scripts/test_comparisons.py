@@ -54,7 +54,13 @@ def run(monkeypatch, *arguments):
 def test_throughput_has_a_row_for_each_target_and_algorithm(table, monkeypatch, capsys):
     run(monkeypatch, table, "--notes", 30, "--rounds", 1, "--json")
     results = json.loads(capsys.readouterr().out)
-    assert [row["algorithm"] for row in results["ratios"]] == ["ps13", "ps13b", "live", "pse"]
+    assert [row["algorithm"] for row in results["ratios"]] == [
+        "ps13",
+        "ps13b",
+        "live",
+        "whole",
+        "pse",
+    ]
     assert [row["algorithm"] for row in results["growth"]] == list(NAMES)
 
     run(monkeypatch, table, "--notes", 30, "--rounds", 1)
