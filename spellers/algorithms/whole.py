@@ -12,7 +12,7 @@ from spellers.hindsight.passages import (
     with_neighbours,
     written,
 )
-from spellers.hindsight.paths import nearest_twin, run_starts
+from spellers.hindsight.paths import FIFTHS_APART, nearest_twin, run_starts
 from spellers.hindsight.sections import modes_of, signatures_of
 from spellers.keys import (
     KEYS,
@@ -50,10 +50,8 @@ def _homes(piece: Piece, evidence: Evidence, centres: Ints, key: int, lean: int)
         return np.full(len(centres), key)
     signatures = signatures_of(piece, evidence)
     starts, is_minor = run_starts(signatures), modes_of(evidence, signatures)
-    near = (
-        evidence.sizes * (np.abs(nearest_twin(centres, signatures) - signatures) <= NEAR_HOME)
-        + 0.01
-    )
+    is_near = FIFTHS_APART[centres % TWIN, signatures] <= NEAR_HOME
+    near = evidence.sizes * is_near + 0.01  # Without a near passage, the others decide.
     sides = np.add.reduceat(centres * near, starts) / np.add.reduceat(near, starts)
     sections = zip(nearest_twin(signatures[starts], sides).tolist(), is_minor[starts], strict=True)
     keys = [
