@@ -4,6 +4,7 @@ import { setUpDialogs } from "./controls/dialogs.js";
 import { KeyControl } from "./controls/key.js";
 import { SettingsForm } from "./controls/settings-form.js";
 import { notify, Status } from "./controls/status.js";
+import { setUpTake } from "./controls/take.js";
 import { TempoControl } from "./controls/tempo.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
@@ -15,17 +16,21 @@ import { Announcer } from "./panels/announcer.js";
 import { Chord } from "./panels/chord.js";
 import { Keyboard } from "./panels/keyboard.js";
 import { Names } from "./panels/names.js";
-import { asciiName, twinOf } from "./pitch.js";
+import { asciiName } from "./pitch.js";
 import { Settings } from "./settings.js";
 import { Staff } from "./staff/staff.js";
 import { State } from "./state.js";
+import { swapOf } from "./swaps.js";
+import { intervalIn } from "./transposition.js";
 
 // Names and signs are measured when they are first drawn, which must be in their own fonts.
-await Promise.all(["1em Bravura", "1em Inter"].map((font) => document.fonts.load(font)));
+await Promise.all(
+  ["Bravura", "Academico", "Inter"].map((font) => document.fonts.load(`1em ${font}`)),
+);
 
 const changed = new Set();
 const feed = new Feed();
-const state = new State();
+const state = new State(redraw);
 const settings = new Settings(() => redraw("all"), notify);
 const player = new Player(feed, redraw);
 const webMidi = new WebMidi(feed, redraw);
@@ -34,9 +39,9 @@ const webMidi = new WebMidi(feed, redraw);
 const page = { state, settings, feed, player, webMidi, redraw, swapName };
 const views = [
   SettingsForm,
+  Staff,
   Names,
   Chord,
-  Staff,
   Keyboard,
   KeyControl,
   TempoControl,
@@ -58,7 +63,8 @@ function draw() {
 }
 
 function swapName(note) {
-  feed.send("prefer", { name: asciiName(twinOf(note, state.key.local.fifths)) });
+  const twin = swapOf(note, state.key.local, intervalIn(settings.transpose, state.key));
+  feed.send("prefer", { name: asciiName(twin) });
 }
 
 function receive(message) {
@@ -70,8 +76,8 @@ function receive(message) {
 function reset() {
   player.letGo();
   feed.send("reset");
-  state.notes = [];
-  redraw("notes");
+  state.forget();
+  redraw("all");
 }
 
 /** Playing a MIDI keyboard does not count as activity, so the screen would go to sleep. */
@@ -80,6 +86,7 @@ function stayAwake() {
 }
 
 setUpDialogs();
+setUpTake(page);
 listenToComputerKeys(player);
 listenToScreenKeys(player);
 byId("reset").addEventListener("click", reset);

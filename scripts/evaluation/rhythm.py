@@ -1,9 +1,9 @@
 """The positions and values in `bar`, against the printed ones."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,9 +13,11 @@ from tqdm import tqdm
 
 from corpus import UNKNOWN, LabelledPiece, meter_of, read_beats
 from evaluation.barlines import SCORE_QUARTER_MS, TEMPOS, humanise, retimed
-from evaluation.listening import play
+from evaluation.listening import keystrokes, play
+from realtime.bars.hindsight.passages import passages_of
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
+from realtime.files.transcription import play_through
 from realtime.notation.meter import MINUTE_MS, Meter, quarters_in
 from realtime.notation.note import Fields
 from realtime.notation.rhythm.timing import QUARTER
@@ -43,7 +45,7 @@ class Tally:
     def add_with_beats(self, piece: LabelledPiece, beats: TempoMap) -> None:
         engine = _engine()
         engine.follow(beats, 0.0)
-        for bar, note, printed in _written(piece, engine):
+        for bar, note, printed in _written(piece, play(piece, engine)):
             self.notes += 1
             if bar["divisions"]:
                 unit = QUARTER // bar["divisions"]
@@ -53,8 +55,17 @@ class Tally:
                 self.values += note["value"] * unit == printed.value
 
     def add_free(self, piece: LabelledPiece) -> None:
+        self._add_shares(piece, play(piece, _engine()))
+
+    def add_in_hindsight(self, piece: LabelledPiece) -> None:
+        """As `spell` writes a recording."""
+        engine, messages = _engine(), keystrokes(piece)
+        feed = [*chain.from_iterable(play_through(engine, messages, passages_of(messages)))]
+        self._add_shares(piece, feed + engine.finish(messages[-1][0]))
+
+    def _add_shares(self, piece: LabelledPiece, feed: Iterable[Event]) -> None:
         """No ear tells 3/4 from 3/8, so a position is a share of its bar."""
-        for bar, note, printed in _written(piece, _engine()):
+        for bar, note, printed in _written(piece, feed):
             self.notes += 1
             if bar["divisions"] and bar["meter"]:
                 length = quarters_in(bar["meter"]) * bar["divisions"]
@@ -69,23 +80,27 @@ def report(pieces: Sequence[LabelledPiece], table: Path) -> dict[str, float | No
     printed = [piece for piece in pieces if len(np.unique(piece.bars[piece.positions >= 0])) > 1]
     shown = tqdm(printed, leave=False, disable=None)
     name, dot, suffixes = table.name.partition(".")
-    given, free = Tally(), Tally()
+    given, free, whole = Tally(), Tally(), Tally()
     if (side := table.with_name(f"{name}-beats{dot}{suffixes}")).is_file():
         beats = read_beats(side)
         for piece in shown:
             if piece.title in beats:
                 given.add_with_beats(piece, map_of_beats(*beats[piece.title]))
+                whole.add_in_hindsight(piece)
         return {
             "position_with_beats": given.share(given.positions),
             "value_with_beats": given.share(given.values),
+            "position_in_hindsight": whole.share(whole.positions),
         }
     for score in shown:
         given.add_with_beats(*to_a_click(score))
-        free.add_free(humanise(score).piece)
+        free.add_free(piece := humanise(score).piece)
+        whole.add_in_hindsight(piece)
     return {
         "position_to_a_fixed_tempo": given.share(given.positions),
         "value_to_a_fixed_tempo": given.share(given.values),
         "position_played_freely": free.share(free.positions),
+        "position_in_hindsight": whole.share(whole.positions),
     }
 
 
@@ -124,9 +139,11 @@ def _engine() -> Engine:
     return Engine(rules_only=True, notation="rhythm")  # Names have no bearing on rhythm.
 
 
-def _written(piece: LabelledPiece, engine: Engine) -> Iterator[tuple[Event, Fields, _Printed]]:
+def _written(
+    piece: LabelledPiece, feed: Iterable[Event]
+) -> Iterator[tuple[Event, Fields, _Printed]]:
     rows = np.stack([piece.positions, piece.values, piece.meters], axis=1).tolist()
-    for bar in (event for event in play(piece, engine) if event["type"] == "bar"):
+    for bar in (event for event in feed if event["type"] == "bar"):
         for note in bar["notes"]:
             position, value, meter = rows[note["id"]]
             if UNKNOWN not in (position, meter):

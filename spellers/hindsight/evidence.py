@@ -24,6 +24,7 @@ class Evidence(NamedTuple):
     centres: Floats
     keys: Floats  # By signature: major, then minor.
     sharp_sides: Floats  # The logit that each centre is written in sharps.
+    apart: Floats  # That it is an exercise, which takes its side with no regard to the last.
 
 
 def evidence_of(piece: Piece, key: int) -> Evidence:
@@ -39,5 +40,5 @@ def evidence_of(piece: Piece, key: int) -> Evidence:
     np.add.at(classes, (spans, piece.midi * 7 % TWIN), 1)
     beliefs = beliefs_of(piece, key, spans)
     continuity = np.where(np.isin(starts, after_silence), _AFTER_SILENCE, 1.0)
-    sums = beliefs["centre"], beliefs["key"], beliefs["sharp_side"]
+    sums = (beliefs[name] for name in ("centre", "key", "sharp_side", "apart"))
     return Evidence(starts, sizes, continuity, classes, *sums)

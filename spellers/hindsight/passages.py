@@ -25,8 +25,8 @@ _USUAL_NOTES = 30
 _RARE_NAMES = 3.5  # If all are.
 _SHARP_SIDE, _SHARP_MINOR = -0.2, 0.5
 _BELIEVED_SIDE = 0.2  # For each unit of the logit.
-_FROM_HOME = 0.003  # Times the fifths squared.
 _LEAP = 0.16  # For each fifth from the last passage, whatever their lengths.
+_APART = 0.8  # The share of that which an exercise is spared.
 
 
 def centres_of(evidence: Evidence) -> Ints:
@@ -57,12 +57,11 @@ def written(evidence: Evidence, centres: Ints, signatures: Ints | None = None) -
     costs[:, TWIN:] += sharp
     is_ruled_out = (centres[starts, None] != _WRITTEN % TWIN) | (np.abs(_WRITTEN) > _MOST_REMOTE)
     if signatures is not None:
-        away = np.abs(_WRITTEN - signatures[starts, None])
-        costs += _FROM_HOME * away**2
-        is_ruled_out |= away >= TWIN - NEAR_HOME
+        is_ruled_out |= np.abs(_WRITTEN - signatures[starts, None]) >= TWIN - NEAR_HOME
     costs = costs * np.sqrt(sizes / _USUAL_NOTES) + _NEVER * is_ruled_out
     leaps = _LEAP * np.abs(_WRITTEN - _WRITTEN[:, None])
-    path = cheapest_path(costs, leaps, evidence.continuity[starts])
+    apart = np.add.reduceat(evidence.apart, starts) / sizes[:, 0]
+    path = cheapest_path(costs, leaps, evidence.continuity[starts] * (1 - _APART * apart))
     return np.repeat(_WRITTEN[path], np.diff(starts, append=len(centres)))
 
 

@@ -14,6 +14,7 @@ from spellers.live.layout import record
 from spellers.live.memory import NO_PLACE, new_state, note_of
 from spellers.live.network import shipped_network
 from spellers.live.stream import settle, strike
+from spellers.network import sigmoid
 from spellers.piece import Ints, Piece
 from spellers.scales import SCALE_COUNT
 
@@ -28,7 +29,7 @@ _NOTE = record(
     shown_home="i2",
 )
 # What the network believes of some notes, summed, along the circle of fifths from C.
-BELIEFS = record(centre=("f4", 12), sharp_side=("f4", 12), key=("f4", (2, 12)))
+BELIEFS = record(centre=("f4", 12), sharp_side=("f4", 12), key=("f4", (2, 12)), apart="f4")
 Beliefs = NDArray[np.void]
 
 
@@ -91,6 +92,7 @@ def _play(
 
 @jitable
 def _add_beliefs(state: Any, own_fifth: int, sums: Any) -> None:
+    sums.apart += sigmoid(state.scratch.verdict.apart[0])
     for fifth in range(12):
         sums.centre[(own_fifth + fifth) % 12] += state.scratch.verdict.centre[fifth]
         sums.sharp_side[fifth] += state.scratch.sides[fifth]

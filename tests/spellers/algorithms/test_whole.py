@@ -45,12 +45,12 @@ def test_a_lean_chooses_between_twin_keys_only(bars, tonic, lean, key):
 
 
 def test_the_key_is_the_opening_one_and_local_keys_follow_the_music():
-    notes = cadences(*[50] * 6, *[45] * 4, *[50] * 6)[::-1]
+    notes = cadences(*[50] * 6, *[53] * 3, *[50] * 6)[::-1]
     assert str(find_key(notes, "whole")) == "D major"
     local_keys = analyse(read_notes(notes)).local_keys
     assert [str(KEYS[key]) for key, _ in itertools.groupby(local_keys)] == [
         "D major",
-        "A major",
+        "F major",
         "D major",
     ]
 
