@@ -53,12 +53,13 @@ def written(evidence: Evidence, centres: Ints, signatures: Ints | None = None) -
         for sums in (evidence.classes, evidence.keys[:, 1], evidence.sharp_sides)
     )
     sharp = _SHARP_SIDE + _SHARP_MINOR * minor.sum(axis=1)[:, None] - _BELIEVED_SIDE * sharp_sides
-    costs = _RARE_NAMES * classes @ _IS_RARE.T
+    costs: Floats = _RARE_NAMES * classes @ _IS_RARE.T
     costs[:, TWIN:] += sharp
     is_ruled_out = (centres[starts, None] != _WRITTEN % TWIN) | (np.abs(_WRITTEN) > _MOST_REMOTE)
     if signatures is not None:
         is_ruled_out |= np.abs(_WRITTEN - signatures[starts, None]) >= TWIN - NEAR_HOME
-    costs = costs * np.sqrt(sizes / _USUAL_NOTES) + _NEVER * is_ruled_out
+    costs *= np.sqrt(sizes / _USUAL_NOTES)
+    costs[is_ruled_out] = _NEVER
     leaps = _LEAP * np.abs(_WRITTEN - _WRITTEN[:, None])
     apart = np.add.reduceat(evidence.apart, starts) / sizes[:, 0]
     path = cheapest_path(costs, leaps, evidence.continuity[starts] * (1 - _APART * apart))
@@ -67,10 +68,9 @@ def written(evidence: Evidence, centres: Ints, signatures: Ints | None = None) -
 
 def with_neighbours(centres: Ints) -> Ints:
     """Each note's centre, and that of the nearest other passage if it may belong there instead."""
-    notes, starts = np.arange(len(centres)), run_starts(centres)
-    passage = np.searchsorted(starts, notes, side="right") - 1
-    start, end = starts[passage], np.append(starts[1:], len(centres))[passage]
-    before, after = np.where(start > 0, start - 1, -_NEVER), np.where(end < len(notes), end, np.inf)
+    notes, starts = np.arange(len(centres)), run_starts(centres)[1:]
+    passage = np.searchsorted(starts, notes, side="right")
+    before, after = np.append(-np.inf, starts - 1)[passage], np.append(starts, np.inf)[passage]
     other = np.where(notes - before < after - notes, before, after)
     other = np.where(np.abs(other - notes) <= _UNSURE_NOTES, other, notes).astype(np.int64)
     return np.column_stack([centres, centres[other]])
