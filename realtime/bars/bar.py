@@ -33,6 +33,7 @@ class PlayedBar:
     timing: Timing | None = None  # None where no beat is known.
     runs_on: bool = False  # It ends at a line, so that its notes can be tied over.
     line: Line | None = None  # Where it was found in free playing.
+    keys: tuple[Fields, Fields] | None = None  # Home and local, if a file has since changed them.
 
     def time_freely(self, following: Line | None) -> list[Timing]:
         """Take the beats of its line, if that has any. Returns the silent bars that follow."""

@@ -19,6 +19,7 @@ from realtime.ports import PortError, list_inputs
 
 if TYPE_CHECKING:
     from realtime.engine.engine import Engine
+    from realtime.files.midi import Performance
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +66,6 @@ def _serve(args: Namespace) -> int:
     # What the user can get wrong comes before the wait for the compiler.
     with listen(args.host, args.port) as listening:
         from realtime.cli import demo
-        from realtime.files.midi import read_midi
         from realtime.server import daemon, loop
         from realtime.server.browser import Browser
         from realtime.server.player import Player
@@ -75,7 +75,8 @@ def _serve(args: Namespace) -> int:
             player = Player(demo.performance(), "demo", args.speed, looped=True)
             browser = Browser()
         elif args.play is not None:
-            player = Player(read_midi(args.play), _port_name(args.play), args.speed)
+            performance = _performance(args.play, args.file_keys)
+            player = Player(performance, _port_name(args.play), args.speed)
         engine = _engine(args, browser.show_progress if browser else None)
         loop.run(daemon.serve(engine, listening, player, browser, args))
     _exit_on_signals(0)
@@ -86,10 +87,9 @@ def _replay(args: Namespace) -> int:
     _exit_on_signals(INTERRUPTED)
     import orjson
 
-    from realtime.files.midi import read_midi
     from realtime.server.player import Player
 
-    player = Player(read_midi(args.file), _port_name(args.file))
+    player = Player(_performance(args.file, args.file_keys), _port_name(args.file))
     engine = _engine(args)
     player.start(0.0)
     while math.isfinite(player.deadline):
@@ -105,6 +105,17 @@ def _ports(args: Namespace) -> int:
     if not inputs:
         log.info("no MIDI inputs: plug in a keyboard and switch it on")
     return 0
+
+
+def _performance(path: str, policy: str) -> "Performance":
+    from realtime.files.midi import performance_of, read_stream
+    from realtime.files.signatures import file_keys
+    from realtime.files.source import name_of
+
+    stream = read_stream(path)
+    for repair in stream.repairs:
+        log.warning("%s: %s", printable(name_of(path)), repair)
+    return performance_of(stream, file_keys(stream, policy))
 
 
 def _engine(args: Namespace, show_progress: Callable[[float], None] | None = None) -> "Engine":

@@ -9,6 +9,7 @@ from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
 from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
 from realtime.notation.staves import Staves
+from spellers.keys import Key
 from spellers.live.speller import LiveSpeller
 
 
@@ -94,12 +95,18 @@ class Music:
         self._lower_only = lower_only
         self._harmony.schedule(self.now, self._chord_notes())
 
-    def mention_drums(self, port: str) -> None:
+    def assume_key(self, key: Key | None) -> None:
+        """A file changes its signature. The bars before that keep theirs."""
+        self._bars.keep_keys(self._key_fields["home"], self._key_fields["local"], self.now)
+        self.speller.assume_key(key)
+        self._report_keys()
+
+    def mention_drums(self, port: str, channel: int) -> None:
         """Say, the first time, that a note was taken for a drum."""
         if not self._drums_mentioned:
             self._drums_mentioned = True
             message = (
-                f"{port} plays on channel 10, which is for drums and gets no names: "
+                f"{port} plays on channel {channel}, which is for drums and gets no names: "
                 "to hear it, start with --channels all"
             )
             self._feed.add("notice", {"code": "drums", "message": message})

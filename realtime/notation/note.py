@@ -29,10 +29,13 @@ def key_fields(key: Key, scale: str | None = None) -> Fields:
     return fields if scale is None else {**fields, "scale": scale}
 
 
-class StaffedStrike(bytes):
-    """A key-down message from a file that says which staff it is on."""
+class FileMessage(bytes):
+    """A key-down or key-up, with what only a file can say of its note."""
 
-    staff: int
+    staff: int | None = None
+    overlap = 0  # Notes that overlap on one key of one channel have different numbers.
+    opens_section = False  # From here on the file gives `key` as the home key, or None.
+    key: Key | None = None
 
 
 @dataclass(slots=True, eq=False)
