@@ -9,7 +9,7 @@ from typing import NamedTuple
 from realtime.files.midi import Performance
 from realtime.midi.spec import CONTROL, NOTE_ON, SUSTAIN
 from realtime.notation.meter import MINUTE_MS
-from realtime.notation.note import UPPER, StaffedStrike
+from realtime.notation.note import UPPER, FileMessage
 from realtime.notation.tempo_map import Section, TempoMap
 from spellers.pitch import Pitch
 
@@ -73,7 +73,7 @@ def performance() -> Performance:
         messages.append((bar * BAR_MS + PEDAL_LAG_MS, bytes((CONTROL, SUSTAIN, 127))))
         messages.append((EIGHTHS * (bar + 1) * EIGHTH_MS, bytes((CONTROL, SUSTAIN, 0))))
     for onset, pitch, duration, velocity, staff in notes():
-        strike = StaffedStrike((NOTE_ON, pitch.midi, velocity))
+        strike = FileMessage((NOTE_ON, pitch.midi, velocity))
         strike.staff = staff
         messages.append((onset, strike))
         messages.append((onset + LEGATO * duration, bytes((NOTE_ON, pitch.midi, 0))))

@@ -78,5 +78,4 @@ def with_neighbours(centres: Ints) -> Ints:
 
 def _surprise(evidence: Evidence, beliefs: Floats) -> Floats:
     sizes = evidence.sizes[:, None]
-    surprise: Floats = -np.log(beliefs / sizes + _DOUBT) * sizes * _NOTE_WEIGHT
-    return surprise
+    return np.asarray(-np.log(beliefs / sizes + _DOUBT) * sizes * _NOTE_WEIGHT, np.float64)

@@ -10,11 +10,10 @@ from spellers.jit import jitable, kernel
 from spellers.keys import KEYS, Key
 from spellers.live.features import fifths_between
 from spellers.live.hearing import release_until
-from spellers.live.layout import record
 from spellers.live.memory import NO_PLACE, new_state, note_of
 from spellers.live.network import shipped_network
 from spellers.live.stream import settle, strike
-from spellers.network import sigmoid
+from spellers.network import record, sigmoid
 from spellers.piece import Ints, Piece
 from spellers.scales import SCALE_COUNT
 

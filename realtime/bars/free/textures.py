@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from realtime.notation.meter import Meter, beats_in, is_compound
 
-Floats, Ints = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 FAMILIES: dict[Meter, float] = {(4, 4): 1.0, (3, 4): 0.6, (6, 8): 0.15}  # And how common each is.
 UNHINTED = 0.1  # What is left of that beside a hint.

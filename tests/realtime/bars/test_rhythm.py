@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from realtime.notation.note import StaffedStrike
+from realtime.notation.note import FileMessage
 from realtime.notation.tempo_map import Section, TempoMap
 from tests.support.band import note, perform, taps
 from tests.support.feed import Session
@@ -39,7 +39,7 @@ def play(notes, seed=None, meter=(4, 4), more=(), **settings):
     bar_ms = 4 * QUARTER_MS * meter[0] / meter[1]
     session.call("follow", TempoMap([Section(START_MS, 0, bar_ms, meter)]))
     for session.now, data in sorted(events, key=lambda event: event[0]):
-        strike = StaffedStrike(data)
+        strike = FileMessage(data)
         strike.staff = 1 if data[1] >= 60 else 2
         session.call("stream", strike)
     session.wait(10_000)

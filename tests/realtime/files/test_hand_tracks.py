@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from realtime.files.midi import read_midi
-from realtime.notation.note import StaffedStrike
+from realtime.notation.note import FileMessage
 from tests.support.daemon import midispell
 from tests.support.smf import PPQ, melody, note, smf
 
@@ -20,7 +20,7 @@ def told(tmp_path, *tracks):
     path = tmp_path / "piece.mid"
     path.write_bytes(smf(*tracks))
     messages = (data for _, data in read_midi(path).messages)
-    return {data[1]: data.staff for data in messages if isinstance(data, StaffedStrike)}
+    return {data[1]: data.staff for data in messages if isinstance(data, FileMessage)}
 
 
 @pytest.mark.parametrize(
