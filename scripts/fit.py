@@ -7,7 +7,7 @@ from pathlib import Path
 
 from corpus import table_for_fitting
 from fitting.material import generate_exercises, read_table
-from spellers.live.network import WEIGHTS_FILE
+from spellers.live.weights import WEIGHTS_FILE
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
 from fitting.bars.examples import Examples, examples_of
 from fitting.bars.rubato import LONGEST_EXCERPT, perform
-from realtime.bars.free.network import WEIGHTS
+from realtime.bars.free.lstm import WEIGHTS
 
 
 def gather(tables: Sequence[Sequence[LabelledPiece]], moments: int, seed: int) -> Examples:

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from spellers.batch import find_key, spell
+    from spellers.api import find_key, spell
     from spellers.keys import Key
     from spellers.live.speller import LiveSpeller
     from spellers.pitch import Pitch
@@ -16,8 +16,8 @@ _HOMES = {
     "Key": "spellers.keys",
     "LiveSpeller": "spellers.live.speller",
     "Pitch": "spellers.pitch",
-    "find_key": "spellers.batch",
-    "spell": "spellers.batch",
+    "find_key": "spellers.api",
+    "spell": "spellers.api",
 }
 
 

@@ -10,7 +10,7 @@ from copy import copy
 from typing import Literal
 
 from realtime.bars.bar import PlayedBar
-from realtime.bars.measures import Measures
+from realtime.bars.measure_queue import MeasureQueue
 from realtime.bars.sheet import Sheet, Trail
 from realtime.bars.symbols import HeardChord
 from realtime.notation.note import Fields, key_fields
@@ -41,7 +41,7 @@ class Scribe:
         self.keep: Keep | None = None
         self.keys = (key_fields(Key(0), "major"),) * 2  # Home and local.
         self.deadline = math.inf
-        self.measures = Measures(send)
+        self.measures = MeasureQueue(send)
         self._sends_measures = notation == "musicxml"
         self._final = Trail()
         self._drafted: deque[Sheet] = deque()

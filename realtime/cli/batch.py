@@ -10,13 +10,13 @@ from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from realtime.cli.output import drafting, has_content, spare_name
-from realtime.cli.plan import Input, Job, find_inputs, identity, is_folder, plan
+from realtime.cli.plan import InputFile, Job, find_inputs, identity, is_folder, plan
 from realtime.cli.spelling import Method, spell_notes
 from realtime.files.errors import FileError, blaming
 from realtime.files.formats import format_of, writer_of
 from realtime.files.musicxml import check_score
-from realtime.files.notes import Spelled
 from realtime.files.reading import read_notes
+from realtime.files.recording import Spelled
 from realtime.files.source import STANDARD_INPUT, name_of
 from spellers.jit import before_compiling
 
@@ -79,7 +79,7 @@ class _Batch:
                     self._fail(error)
         return FAILED if self._failures else 0
 
-    def _find(self, path: str, output: str | None) -> list[Input]:
+    def _find(self, path: str, output: str | None) -> list[InputFile]:
         try:
             return find_inputs(path, output)
         except FileError as error:

@@ -45,7 +45,7 @@ LEGATO = 0.9  # The share of its length for which a key is down.
 PEDAL_LAG_MS = 120.0  # The pedal lifts at each bar line, and catches the new bass after it.
 
 
-class WrittenNote(NamedTuple):
+class DemoNote(NamedTuple):
     """A note of the score, with its true name."""
 
     onset_ms: float
@@ -55,7 +55,7 @@ class WrittenNote(NamedTuple):
     staff: int
 
 
-def notes() -> list[WrittenNote]:
+def notes() -> list[DemoNote]:
     """The notes in the order in which they are played."""
     return sorted(
         note
@@ -81,11 +81,11 @@ def performance() -> Performance:
     return Performance(messages, TempoMap([Section(0.0, 0.0, BAR_MS, METER)]), (bars + 1) * BAR_MS)
 
 
-def _read_hand(text: str, eighths: int, staff: int) -> Iterator[WrittenNote]:
+def _read_hand(text: str, eighths: int, staff: int) -> Iterator[DemoNote]:
     velocity = VELOCITIES[staff - UPPER]
     for chord in text.split():
         names, length = chord.split(":")
         for name in names.split("+"):
             pitch = Pitch.parse(name)
-            yield WrittenNote(eighths * EIGHTH_MS, pitch, int(length) * EIGHTH_MS, velocity, staff)
+            yield DemoNote(eighths * EIGHTH_MS, pitch, int(length) * EIGHTH_MS, velocity, staff)
         eighths += int(length)

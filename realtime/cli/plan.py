@@ -15,7 +15,7 @@ NOTE_SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf", ".opnd", ".csv", ".tsv
 PACKED_SUFFIXES = (".xz", ".gz")
 
 
-class Input(NamedTuple):
+class InputFile(NamedTuple):
     """A file to read, and the name that its result takes inside an output folder."""
 
     path: str
@@ -29,15 +29,15 @@ class Job(NamedTuple):
     target: Path | None
 
 
-def find_inputs(path: str, output: str | None) -> list[Input]:
+def find_inputs(path: str, output: str | None) -> list[InputFile]:
     """A file itself, or the files of notes under a folder. Raises FileError."""
     if path == STANDARD_INPUT:
-        return [Input(path, Path("stdin"))]
+        return [InputFile(path, Path("stdin"))]
     # The shells of Windows leave wildcards to the program.
     if not os.path.lexists(path) and (matches := list(filter(os.path.exists, glob.glob(path)))):
         return [each for match in sorted(matches) for each in find_inputs(match, output)]
     if not os.path.isdir(path):
-        return [Input(path, Path(_unpacked(Path(path)).stem))]
+        return [InputFile(path, Path(_unpacked(Path(path)).stem))]
     with blaming(path):
         found = _in_folder(Path(path), Path(output).resolve() if output else None)
     if not found:
@@ -45,7 +45,7 @@ def find_inputs(path: str, output: str | None) -> list[Input]:
     return found
 
 
-def _in_folder(folder: Path, results: Path | None) -> list[Input]:
+def _in_folder(folder: Path, results: Path | None) -> list[InputFile]:
     """All but hidden files, and the results that an earlier run left under this folder."""
     found = []
     root = folder.resolve()
@@ -55,7 +55,7 @@ def _in_folder(folder: Path, results: Path | None) -> list[Input]:
         is_result = any(root / part == results for part in (name, *name.parents[:-1]))
         has_notes = _unpacked(name).suffix.lower() in NOTE_SUFFIXES and file.is_file()
         if has_notes and not is_hidden and not is_result:
-            found.append(Input(str(file), _unpacked(name).with_suffix("")))
+            found.append(InputFile(str(file), _unpacked(name).with_suffix("")))
     return found
 
 
@@ -68,7 +68,7 @@ def is_folder(output: str | None) -> bool:
     return output is not None and (output.endswith(("/", os.sep)) or os.path.isdir(output))
 
 
-def plan(inputs: list[Input], output: str | None, suffix: str) -> list[Job]:
+def plan(inputs: list[InputFile], output: str | None, suffix: str) -> list[Job]:
     """One job for all inputs, or with a folder as output one for each."""
     if output is None or not is_folder(output):
         target = None if output in (None, STANDARD_OUTPUT) else Path(str(output))

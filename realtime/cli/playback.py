@@ -8,7 +8,7 @@ import numpy as np
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
 from realtime.files.midi import FileKeys, performance_of
-from realtime.files.notes import Recording
+from realtime.files.recording import Recording
 from realtime.notation.note import Fields
 from spellers.keys import Key, key_number, number_of
 from spellers.piece import Ints

@@ -9,12 +9,12 @@ import numpy as np
 from realtime.cli.playback import play_back
 from realtime.console import printable
 from realtime.files.errors import FileError, quoted
-from realtime.files.notes import NO_LABEL, Notes, Recording, Spelled
+from realtime.files.recording import NO_LABEL, Notes, Recording, Spelled
 from realtime.files.signatures import file_keys
 from spellers.algorithms import analyse
 from spellers.choices import direction_of
 from spellers.keys import Key, leaned
-from spellers.live.whole import main_key
+from spellers.live.playthrough import main_key
 from spellers.piece import Ints, Piece, Spelling
 from spellers.pitch import Pitch
 

@@ -145,9 +145,9 @@ class Engine:
                 self._click.set_tempo(bpm, meter, music.now)
             case requests.Set(changes):
                 self._choose(self._settings | changes)
-            case requests.Click(True):
+            case requests.SetClick(True):
                 self._click.start(port, music.now)
-            case requests.Click(False):
+            case requests.SetClick(False):
                 self._click.stop(music.now)
             case requests.Tap():
                 music.tap()

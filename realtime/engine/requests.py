@@ -59,7 +59,7 @@ class Set:
 
 
 @dataclass(frozen=True, slots=True)
-class Click:
+class SetClick:
     on: bool
 
 
@@ -75,7 +75,7 @@ class NewTake:
     pass
 
 
-Request = Midi | SetKey | Prefer | SetTempo | Set | Click | Tap | Reset | NewTake
+Request = Midi | SetKey | Prefer | SetTempo | Set | SetClick | Tap | Reset | NewTake
 
 
 def read_request(message: object, tempo: float | None, meter: Meter | None) -> Request:
@@ -103,7 +103,7 @@ def read_request(message: object, tempo: float | None, meter: Meter | None) -> R
             if _is_on(message) and tempo is None:
                 hint = 'a click needs a fixed tempo: first send {"type": "set_tempo", "bpm": 90}'
                 raise RequestError("no_tempo", hint)
-            return Click(_is_on(message))
+            return SetClick(_is_on(message))
         case "tap":
             return Tap()
         case "reset":

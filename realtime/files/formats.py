@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, BinaryIO
 
 if TYPE_CHECKING:
-    from realtime.files.notes import Spelled
+    from realtime.files.recording import Spelled
 
 Writer = Callable[[BinaryIO, Iterator["Spelled"]], None]
 

@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from realtime.files.columns import Column, unused_name
-from realtime.files.notes import MS_DECIMALS, Spelled
+from realtime.files.recording import MS_DECIMALS, Spelled
 from realtime.notation.note import key_fields, spelling
 from spellers.keys import KEYS
 from spellers.piece import Floats, Ints

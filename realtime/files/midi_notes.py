@@ -5,8 +5,8 @@ import numpy as np
 from realtime.files.columns import Column
 from realtime.files.key_ups import Ints, is_strike
 from realtime.files.midi import merge_tracks
-from realtime.files.notes import MS_DECIMALS, UNTITLED, Notes, Recording
 from realtime.files.pitched import channels_of
+from realtime.files.recording import MS_DECIMALS, UNTITLED, Notes, Recording
 from realtime.files.rhythm import score_of
 from realtime.files.text import label
 

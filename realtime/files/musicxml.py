@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from realtime.files.errors import FormatError
-from realtime.files.notes import Notes, Spelled
+from realtime.files.recording import Notes, Spelled
 from realtime.files.score_layout import parts_of, size_of
 from realtime.files.transcription import click_of, transcribed
 from realtime.notation.fair_copy import numbered, with_whole_ties

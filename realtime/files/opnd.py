@@ -14,7 +14,7 @@ import numpy as np
 from realtime.console import printable
 from realtime.files.columns import Column, groups, texts
 from realtime.files.errors import FormatError, quoted
-from realtime.files.notes import MS_DECIMALS, NO_LABEL, UNTITLED, Notes, Spelled
+from realtime.files.recording import MS_DECIMALS, NO_LABEL, UNTITLED, Notes, Spelled
 from realtime.files.source import MOST_NOTES
 from realtime.files.text import Text
 from spellers.piece import MIDI_KEYS, Floats, Ints, Piece

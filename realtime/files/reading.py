@@ -2,8 +2,8 @@
 
 from realtime.files.errors import blaming
 from realtime.files.midi_notes import midi_notes
-from realtime.files.notes import NO_LABEL, Notes
 from realtime.files.opnd import is_opnd, opnd_notes
+from realtime.files.recording import NO_LABEL, Notes
 from realtime.files.source import is_midi, name_of, read_bytes, refuse_other_kinds
 from realtime.files.table_header import find_header, first_lines, no_header
 from realtime.files.table_reader import Table

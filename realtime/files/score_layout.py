@@ -11,7 +11,7 @@ import numpy as np
 from realtime.files.columns import groups
 from realtime.files.hand_tracks import TOO_WIDE, WIDEST_HAND
 from realtime.files.midi import Stream, staves_by_track
-from realtime.files.notes import Notes, Recording, Spelled
+from realtime.files.recording import Notes, Recording, Spelled
 from realtime.files.rhythm import QUARTER, Bar, Ints, Score
 from realtime.files.timeline import Timeline
 from realtime.midi.spec import PROGRAM

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from realtime.files.columns import Column, texts, unused_name
 
 if TYPE_CHECKING:  # It loads numba, which `cell` has no need of.
-    from realtime.files.notes import Spelled
+    from realtime.files.recording import Spelled
 
 _BATCH_ROWS = 50_000
 _SPOOL_BYTES = 100_000_000  # Beyond this, rows wait for their header on disk.

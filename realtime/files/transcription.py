@@ -6,12 +6,12 @@ from statistics import median
 
 import numpy as np
 
-from realtime.bars.hindsight.passages import Passage, passages_of
+from realtime.bars.hindsight.stretches import Passage, passages_of
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
 from realtime.files.columns import groups
 from realtime.files.midi import performance_of
-from realtime.files.notes import Notes, Spelled
+from realtime.files.recording import Notes, Spelled
 from realtime.files.rhythm import Ints
 from realtime.files.timeline import DEFAULT_TEMPO
 from realtime.midi.spec import NOTE_ON

@@ -18,7 +18,7 @@ from evaluation.scoring import Accuracy, per_cent
 from realtime.console import printable
 from spellers import find_key
 from spellers.algorithms import NAMES, analyse
-from spellers.batch import KRUMHANSL
+from spellers.api import KRUMHANSL
 from spellers.keys import Key
 from spellers.notes import read_notes
 from spellers.piece import Ints

@@ -14,7 +14,7 @@ from tqdm import tqdm
 from corpus import UNKNOWN, LabelledPiece, meter_of, read_beats
 from evaluation.barlines import SCORE_QUARTER_MS, TEMPOS, humanise, retimed
 from evaluation.listening import keystrokes, play
-from realtime.bars.hindsight.passages import passages_of
+from realtime.bars.hindsight.stretches import passages_of
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
 from realtime.files.transcription import play_through

@@ -1,6 +1,6 @@
 """The daemon's speller run over a finished piece: its settled names, without bars or staves."""
 
-from spellers.live.whole import main_key, spell_live
+from spellers.live.playthrough import main_key, spell_live
 from spellers.piece import Piece, Spelling
 
 

@@ -23,7 +23,7 @@ from spellers.keys import (
     leaned,
     sane_signature,
 )
-from spellers.live.whole import spell_live
+from spellers.live.playthrough import spell_live
 from spellers.piece import Ints, Piece, Spelling
 from spellers.pitch import TWIN
 

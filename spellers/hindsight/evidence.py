@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spellers.live.hearing import REST_MS
-from spellers.live.whole import beliefs_of
+from spellers.live.playthrough import beliefs_of
 from spellers.piece import ROLL_MS, Floats, Ints, Piece
 from spellers.pitch import TWIN
 

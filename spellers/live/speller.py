@@ -12,8 +12,8 @@ from spellers.jit import kernel
 from spellers.keys import KEYS, NO_KEY, Key, leaned, number_of
 from spellers.live.hearing import hear_key_up
 from spellers.live.memory import NO_NOTE, NO_PLACE, RING, new_state, note_of
-from spellers.live.network import shipped_network
 from spellers.live.stream import deadline, fix_key, forget, prefer, settle, strike
+from spellers.live.weights import shipped_network
 from spellers.pitch import FLATTEST, SHARPEST, Pitch, name_of, place_of
 from spellers.scales import SCALES
 

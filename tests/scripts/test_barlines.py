@@ -11,7 +11,7 @@ from corpus import UNKNOWN, read_pieces
 from evaluation.barlines import Matches, humanise, report
 from fitting.bars.examples import examples_of
 from fitting.bars.rubato import perform
-from realtime.bars.free import network
+from realtime.bars.free import lstm
 from tests.support.band import beat_times, oom_pah
 
 ROOT = Path(__file__).parents[2]
@@ -80,12 +80,12 @@ def test_the_kernels_compute_what_is_fitted(waltz, tmp_path):
             weights.data[:, 0] = 127 / 1024
     model.save(tmp_path / "weights.npz")
     cues = examples_of(perform(waltz, np.random.default_rng(0))).cues[:20].astype(np.float32)
-    live = network.Network(tmp_path / "weights.npz")
+    live = lstm.Network(tmp_path / "weights.npz")
     for live.cues[:] in cues:
         live.hear()
-    ages = torch.full((len(cues), 1), network.HINDSIGHT)
+    ages = torch.full((len(cues), 1), lstm.HINDSIGHT)
     fitted = model(torch.from_numpy(cues)[:, None], ages, None)[0].detach().numpy()
-    for age in range(network.HINDSIGHT):
+    for age in range(lstm.HINDSIGHT):
         assert live.verdict(age) == pytest.approx(fitted[-1 - age, 0], abs=1e-3)
 
 
@@ -104,7 +104,7 @@ def test_the_same_seed_fits_the_same_weights(table, tmp_path, monkeypatch):
         options = ["--output", str(output), "--moments", "300", "--updates", "3"]
         monkeypatch.setattr("sys.argv", ["fit_bars.py", str(table), *options])
         fit_bars.main()
-    with np.load(outputs[0]) as one, np.load(outputs[1]) as other, np.load(network.WEIGHTS) as real:
+    with np.load(outputs[0]) as one, np.load(outputs[1]) as other, np.load(lstm.WEIGHTS) as real:
         for name in real:
             assert one[name].shape == real[name].shape
             assert np.array_equal(one[name], other[name])

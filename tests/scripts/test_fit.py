@@ -20,9 +20,9 @@ from spellers.live.fitted import believe_network, review_by_network
 from spellers.live.hearing import hear_key_down, release_until
 from spellers.live.layout import MEMORY
 from spellers.live.memory import new_state, note_of
-from spellers.live.network import WEIGHTS_FILE, read_network
 from spellers.live.rules import name_by_rules
 from spellers.live.stream import fix_key
+from spellers.live.weights import WEIGHTS_FILE, read_network
 from spellers.network import copy
 from spellers.pitch import FLATTEST, TWIN, place_from
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from spellers import network
-from spellers.live.network import WEIGHTS_FILE, read_network
+from spellers.live.weights import WEIGHTS_FILE, read_network
 
 
 def test_the_weights_are_under_a_megabyte():

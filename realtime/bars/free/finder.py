@@ -5,9 +5,9 @@ from collections import deque
 from typing import NamedTuple
 
 from realtime.bars.free.lines import Line
+from realtime.bars.free.lstm import HINDSIGHT, SHORTEST_BAR_MS, Network
 from realtime.bars.free.meters import Meters, Strike
 from realtime.bars.free.moments import WIDEST_CHORD_MS, Moments
-from realtime.bars.free.network import HINDSIGHT, SHORTEST_BAR_MS, Network
 from realtime.bars.free.spacing import Spacing
 from realtime.bars.free.steady import Steady
 from realtime.notation.meter import Meter

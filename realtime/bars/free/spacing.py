@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.bars.free.network import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS
+from realtime.bars.free.lstm import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS
 from spellers.jit import jitable, kernel
 
 Vector = NDArray[np.float32]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from realtime.bars.free.lstm import HINDSIGHT, LENGTHS, Network
 from realtime.bars.free.moments import Moments
-from realtime.bars.free.network import HINDSIGHT, LENGTHS, Network
-from realtime.bars.hindsight.search import Floats
+from realtime.bars.hindsight.viterbi import Floats
 from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 
 ODDS_AS_STRESS = 0.5

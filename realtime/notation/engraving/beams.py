@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import groupby
 
+from realtime.notation.engraving.durations import EIGHTH, Symbol
 from realtime.notation.engraving.metric import Metric
-from realtime.notation.engraving.values import EIGHTH, Symbol
 
 MOST_BEAMS = 8  # That MusicXML has.
 

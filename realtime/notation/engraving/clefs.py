@@ -7,7 +7,7 @@ from functools import cache
 from itertools import accumulate, groupby, permutations
 from typing import NamedTuple
 
-from realtime.notation.engraving.values import Voice
+from realtime.notation.engraving.durations import Voice
 from spellers.pitch import Pitch
 
 OCTAVE = 7  # Lines and spaces.

@@ -5,22 +5,29 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from realtime.notation.engraving.beams import beam
+from realtime.notation.engraving.durations import (
+    QUARTER,
+    Symbol,
+    Voice,
+    WrittenChord,
+    symbols,
+    with_rests,
+)
 from realtime.notation.engraving.metric import Metric
-from realtime.notation.engraving.values import QUARTER, Chord, Symbol, Voice, symbols, with_rests
-from realtime.notation.engraving.voices import VOICES_TRIED
+from realtime.notation.engraving.rows import VOICES_TRIED
 from realtime.notation.signs import SignsInForce
 from realtime.notation.written import WrittenNote
 from spellers.pitch import sign_of
 
 
-def measured(chords: list[Chord], metric: Metric, start: int, end: int) -> Voice:
+def measured(chords: list[WrittenChord], metric: Metric, start: int, end: int) -> Voice:
     """A voice with its rests and beams."""
     voice = symbols(chords, metric, start, end)
     beam(voice, metric)
     return voice
 
 
-def unmeasured(chords: list[Chord], end: int) -> Voice:
+def unmeasured(chords: list[WrittenChord], end: int) -> Voice:
     """A voice in which each step is a black note head, or nothing to be seen."""
     return [
         Symbol(step, step + 1, chord, QUARTER, hidden=not chord.notes, stem="none")

@@ -12,13 +12,13 @@ from realtime.notation.engraving.clefs import (
     clef_for,
     octave_lines,
 )
+from realtime.notation.engraving.durations import Voice
 from realtime.notation.engraving.metric import Metric, metric_of
+from realtime.notation.engraving.rows import parted, share_staff
 from realtime.notation.engraving.staff import add_graces, measured, signs_of, unmeasured
-from realtime.notation.engraving.values import Voice
-from realtime.notation.engraving.voices import parted, share_staff
 from realtime.notation.meter import UNITS, Meter
 from realtime.notation.musicxml.marks import Marks, quarters_a_beat
-from realtime.notation.musicxml.notes import voice_elements
+from realtime.notation.musicxml.voice import voice_elements
 from realtime.notation.written import WrittenBar, WrittenNote
 
 VOICES_TO_A_STAFF = 4  # Notation programs number the second staff's voices from 5.

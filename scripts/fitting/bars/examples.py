@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from fitting.bars.rubato import Playing
 from realtime.bars.free.cues import CUES
+from realtime.bars.free.lstm import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS
 from realtime.bars.free.moments import MOST_RESTS, Moments
-from realtime.bars.free.network import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS
 
 REST = -1
 PEDAL = -1

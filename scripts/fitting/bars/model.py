@@ -1,4 +1,4 @@
-"""The network of `realtime.bars.free.network` in PyTorch, and its training."""
+"""The network of `realtime.bars.free.lstm` in PyTorch, and its training."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from tqdm import trange
 
 from fitting.bars.examples import REST, Examples
 from realtime.bars.free.cues import CUES
-from realtime.bars.free.network import HINDSIGHT, INTAKE, LENGTHS, MEMORY, REVIEW, SUMMARY
+from realtime.bars.free.lstm import HINDSIGHT, INTAKE, LENGTHS, MEMORY, REVIEW, SUMMARY
 from spellers.network import write_weights
 
 STREAMS, STEPS = 48, 64

@@ -3,8 +3,8 @@ from itertools import accumulate
 
 import pytest
 
-from realtime.bars.hindsight import passages
-from realtime.bars.hindsight.passages import passages_of
+from realtime.bars.hindsight import stretches
+from realtime.bars.hindsight.stretches import passages_of
 from tests.support.band import beat_times, note, oom_pah
 
 
@@ -31,7 +31,7 @@ def test_each_piece_between_silences_has_a_meter_of_its_own():
 
 
 def test_a_long_passage_is_searched_in_parts(monkeypatch):
-    monkeypatch.setattr(passages, "MOST_CHORDS", 40)
+    monkeypatch.setattr(stretches, "MOST_CHORDS", 40)
     parts = found(oom_pah(beat_times(0, 500, 90), 3))
     assert len(parts) > 2
     assert {each.bars.sections[0].meter for each in parts if each.bars} == {(3, 4)}

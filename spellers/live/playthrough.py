@@ -11,8 +11,8 @@ from spellers.keys import KEYS, Key
 from spellers.live.features import fifths_between
 from spellers.live.hearing import release_until
 from spellers.live.memory import NO_PLACE, new_state, note_of
-from spellers.live.network import shipped_network
 from spellers.live.stream import settle, strike
+from spellers.live.weights import shipped_network
 from spellers.network import record, sigmoid
 from spellers.piece import Ints, Piece
 from spellers.scales import SCALE_COUNT

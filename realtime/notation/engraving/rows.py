@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from realtime.notation.engraving.clefs import Clef, height_of
+from realtime.notation.engraving.durations import Symbol, Voice, WrittenChord
 from realtime.notation.engraving.metric import Metric
-from realtime.notation.engraving.values import Chord, Symbol, Voice
 from realtime.notation.written import WrittenNote
 
-Row = list[Chord]
+Row = list[WrittenChord]
 
 VOICES_TRIED = 8  # Looking at all would cost the square of a pile of notes.
 MOST_VOICES = 3  # More are unreadable, and notation programs drop what is beyond four.
@@ -28,7 +28,7 @@ def parted(notes: Iterable[WrittenNote], shift: int) -> list[Row]:
     for (number, start, end, _), members in sorted(
         spans.items(), key=lambda item: (item[0][:2], -item[1][-1].pitch.midi)
     ):
-        voices[number].append(Chord(start, end, members))
+        voices[number].append(WrittenChord(start, end, members))
     return [row for chords in voices.values() for row in _rows(chords)]
 
 
@@ -118,19 +118,19 @@ def _tied_together(threads: Sequence[Row]) -> list[Row]:
                 is_tied, is_continued = note.tied or cut < last, note.continued or cut > first
                 cuts[cut].append(note._replace(tied=is_tied, continued=is_continued))
     row = [
-        Chord(edges[cut], edges[cut + 1], sorted(notes, key=lambda note: note.pitch.midi))
+        WrittenChord(edges[cut], edges[cut + 1], sorted(notes, key=lambda note: note.pitch.midi))
         for cut, notes in sorted(cuts.items())
     ]
     return [*_threaded(unisons), row]
 
 
-def _distance(row: Row, chord: Chord) -> int:
+def _distance(row: Row, chord: WrittenChord) -> int:
     """To the voice's chord before it, or else to its first."""
     after = bisect_left(row, chord.start, key=_start)
     return _leap(row[after - 1], chord) if after else _leap(chord, row[0])
 
 
-def _leap(before: Chord, chord: Chord) -> int:
+def _leap(before: WrittenChord, chord: WrittenChord) -> int:
     semitones = abs(before.notes[-1].pitch.midi - chord.notes[-1].pitch.midi)
     return semitones + _REST_AS_LEAP * (before.end < chord.start)
 
@@ -144,7 +144,7 @@ def _fullness(row: Row) -> float:
     return sum(len(chord.notes) for chord in row) / len(row)
 
 
-def _start(item: Chord | Symbol) -> int:
+def _start(item: WrittenChord | Symbol) -> int:
     return item.start
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 from realtime.notation.engraving.beams import beams_of
-from realtime.notation.engraving.values import BREVE, Symbol, Voice
+from realtime.notation.engraving.durations import BREVE, Symbol, Voice
 from realtime.notation.written import WrittenNote
 from spellers.pitch import Pitch
 

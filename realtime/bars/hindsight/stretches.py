@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from realtime.bars.free.finder import SILENCE_MS
-from realtime.bars.free.network import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS
+from realtime.bars.free.lstm import LENGTHS, LENGTHS_PER_OCTAVE, SHORTEST_BAR_MS
 from realtime.bars.hindsight.chords import Chords, chords_of
 from realtime.bars.hindsight.feels import STEPS, Feel, feels
-from realtime.bars.hindsight.search import BEATS_MS, NEVER, Floats, Ints, search
+from realtime.bars.hindsight.viterbi import BEATS_MS, NEVER, Floats, Ints, search
 from realtime.notation.meter import COMMON_TIME, beats_in
 from realtime.notation.tempo_map import Section, TempoMap
 

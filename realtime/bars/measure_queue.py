@@ -25,7 +25,7 @@ class _Job:
     text: list[str] = field(default_factory=list)
 
 
-class Measures:
+class MeasureQueue:
     """Sends measures in the order in which they are given. Call `work` while it `is_busy`."""
 
     def __init__(self, send: Callable[[str, Fields], None]) -> None:
