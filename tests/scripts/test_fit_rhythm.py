@@ -44,7 +44,8 @@ def test_a_performance_is_scored_under_the_beats_beside_it(table):
     side = table.with_name("tune-beats.tsv")
     side.write_text("\n".join(["piece\ttime_ms\tmeter\tposition", *beats]))
     figures = report(list(read_pieces(table)), table)
-    assert figures == {"position_with_beats": 100, "value_with_beats": pytest.approx(1100 / 12)}
+    assert figures["position_with_beats"] == 100
+    assert figures["value_with_beats"] == pytest.approx(1100 / 12)
     side.write_text("piece\tmeter\ntune\t2/4\n")
     with pytest.raises(FileError, match="no column 'time_ms'"):
         report(list(read_pieces(table)), table)

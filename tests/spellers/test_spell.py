@@ -173,7 +173,7 @@ def test_bad_notes_get_an_error_that_names_the_cause(notes, error, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"algorithm": "ps14"}, "algorithm cannot be 'ps14': use one of live, ps13"),
+        ({"algorithm": "ps14"}, "algorithm cannot be 'ps14': use one of whole, live, ps13"),
         ({"algorithm": ["pse"]}, "algorithm cannot be"),
         ({"key": "H dur"}, "is not a key"),
         ({"key": 3}, "is not a key"),

@@ -146,7 +146,7 @@ def test_a_finger_drags_the_staff_and_taps_a_chord(visit, daemon, client):
     settings = {"viewport": PHONE, "has_touch": True, "reduced_motion": "reduce"}
     display = visit(daemon.url, **settings).connected()
     in_one_bar(client, "C")
-    play_chords(client, display, "C4 E4 G4", *["A4"] * 20)
+    play_chords(client, display, "C4 E4 G4", *["A4"] * 26)
     display.until(lambda: set(display.written("history").split()), {"A4"})
     screen = display.page.context.new_cdp_session(display.page)
     _, y = display.point_at(0, 0)

@@ -61,16 +61,16 @@ def test_a_sign_holds_on_its_line_to_the_end_of_the_bar(display, client):
 
 def test_a_new_signature_stands_where_its_music_began(display, client):
     in_one_bar(client, "E")
-    play_chords(client, display, "E4", "F#4", "B4", "D#5")
+    play_chords(client, display, "F#5", "F#4", "C#5", "D#5")
     client.send("set_key", key="C")
-    display.writes("history", "E4 F#4 B4 D#5 | [0]")
+    display.writes("history", "F#5 F#4 C#5 D#5 | [0]")
     client.send("set_key", key="E")
     for name in ("Ab", "Bb", "C"):
         client.send("prefer", name=name)
     play_chords(client, display, "Ab4", "Bb4", "C5")
-    display.writes("history", "E4 F#4 B4 D#5 Ab4(b) Bb4(b) C5(n)")
+    display.writes("history", "F#5 F#4 C#5 D#5 Ab4(b) Bb4(b) C5(n)")
     client.send("set_key", key="Ab")
-    display.writes("history", "E4 F#4 B4 D#5 | [-4] Ab4 Bb4 C5")
+    display.writes("history", "F#5 F#4 C#5 D#5 | [-4] Ab4 Bb4 C5")
     assert display.picture()["signature"] == 4
 
     play_chords(client, display, *["Ab4"] * 45, ms=60)
@@ -95,10 +95,10 @@ def test_notes_go_on_the_staff_that_the_feed_names(display, client):
 def test_a_sign_that_has_run_off_is_printed_again(visit, daemon, client):
     display = visit(daemon.url, viewport=PHONE, reduced_motion="reduce").connected()
     in_one_bar(client, "C", "F#")
-    play_chords(client, display, *["F#4"] * 16)
+    play_chords(client, display, *["F#4"] * 28)
     display.shows("")
     written = display.written("history").split()
-    assert 3 < len(written) < 16
+    assert 3 < len(written) < 28
     assert "F#4(#)" in written[:2]
     assert written[-1] == "F#4"
 

@@ -7,6 +7,7 @@ const PAGE = 0.8; // Of the view, so that some of it stays.
 
 export class Scroller {
   #isAtNow = true;
+  #top = 0; // The element's own is cut off at once when the paper shrinks.
   #element = byId("score");
   #scrolledAt = -Infinity;
 
@@ -14,7 +15,8 @@ export class Scroller {
     const element = this.#element;
     // The style sheet turns the scrolling round: 0 is the end, and earlier places are below 0.
     element.addEventListener("scroll", () => {
-      this.#isAtNow = element.scrollTop > -2;
+      this.#top = element.scrollTop;
+      this.#isAtNow = this.#top > -2;
       this.showButton();
     });
     for (const type of ["wheel", "touchmove", "pointerdown"]) {
@@ -37,7 +39,10 @@ export class Scroller {
 
   /** The paper has grown at its end. It moves up gently, or else stays where it is being read. */
   lengthen(pixels) {
-    if (!this.#isAtNow) this.#element.scrollTop -= pixels;
+    if (!this.#isAtNow) {
+      this.#top -= pixels;
+      this.#element.scrollTop = this.#top;
+    }
     if (!this.#isAtNow || prefersStillness.matches) return;
     const transform = [`translateY(${pixels}px)`, "none"];
     byId("systems").animate({ transform }, { duration: 260, easing: "ease-out" });

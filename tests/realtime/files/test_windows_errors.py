@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from realtime import cli
-from realtime.cli import batch
+from realtime.cli import batch, commands
 from realtime.files import errors
 
 TABLE = "onset_ms,midi\n0,60\n"
@@ -45,7 +45,7 @@ def status(tmp_path, monkeypatch):
     (tmp_path / "in.csv").write_text(TABLE)
 
     def run(descriptor, *arguments):
-        monkeypatch.setattr(cli, "STANDARD_OUTPUT", descriptor)
+        monkeypatch.setattr(commands, "STANDARD_OUTPUT", descriptor)
         with open(os.devnull, "w") as output, monkeypatch.context() as patch:
             patch.setattr("sys.stdout", output)
             return cli.main(["spell", str(tmp_path / "in.csv"), "--algorithm", "ps13", *arguments])
