@@ -24,7 +24,8 @@ _IS_RARE = (_NAMES < -6) | (_NAMES > 10)
 _USUAL_NOTES = 30
 _RARE_NAMES = 3.5  # If all are.
 _SHARP_SIDE, _SHARP_MINOR = -0.2, 0.5
-_BELIEVED_SIDE = 0.2  # For each unit of the logit.
+_BELIEVED_SIDE = 0.6  # For each unit of the logit.
+_BY_LENGTH = 0.3  # The power of its length by which these grow.
 _LEAP = 0.16  # For each fifth from the last passage, whatever their lengths.
 _APART = 0.8  # The share of that which an exercise is spared.
 
@@ -56,12 +57,13 @@ def written(evidence: Evidence, centres: Ints, signatures: Ints | None = None) -
     costs: Floats = _RARE_NAMES * classes @ _IS_RARE.T
     costs[:, TWIN:] += sharp
     is_ruled_out = (centres[starts, None] != _WRITTEN % TWIN) | (np.abs(_WRITTEN) > _MOST_REMOTE)
+    apart = np.add.reduceat(evidence.apart, starts) / sizes[:, 0]
     if signatures is not None:
-        is_ruled_out |= np.abs(_WRITTEN - signatures[starts, None]) >= TWIN - NEAR_HOME
-    costs *= np.sqrt(sizes / _USUAL_NOTES)
+        near = NEAR_HOME * (apart[:, None] < 0.5)  # An exercise in B owes nothing to one in Db.
+        is_ruled_out |= np.abs(_WRITTEN - signatures[starts, None]) >= TWIN - near
+    costs *= (sizes / _USUAL_NOTES) ** _BY_LENGTH
     costs[is_ruled_out] = _NEVER
     leaps = _LEAP * np.abs(_WRITTEN - _WRITTEN[:, None])
-    apart = np.add.reduceat(evidence.apart, starts) / sizes[:, 0]
     path = cheapest_path(costs, leaps, evidence.continuity[starts] * (1 - _APART * apart))
     return np.repeat(_WRITTEN[path], np.diff(starts, append=len(centres)))
 

@@ -34,6 +34,7 @@ from spellers.pitch import FLATTEST, SHARPEST, TWIN, place_from
 from spellers.scales import SCALE_COUNT
 
 _FORGETTING = 0.6  # The share of the past that goes at each note, if a new start is certain.
+_NEAR_GIVEN = 4  # Fifths. A centre further from the given ones keeps the side that it has live.
 
 
 @jitable
@@ -143,6 +144,8 @@ def _believe_name(state: State, network: Network, note: Note) -> None:
 def _on_given_side(signature: int, note: Note) -> int:
     own = (signature - note.centres[0] + TWIN // 2) % TWIN - TWIN // 2
     other = (signature - note.centres[1] + TWIN // 2) % TWIN - TWIN // 2
+    if min(abs(own), abs(other)) > _NEAR_GIVEN:
+        return signature
     return int(note.centres[0] + own if abs(own) <= abs(other) else note.centres[1] + other)
 
 
