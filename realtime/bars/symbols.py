@@ -1,14 +1,16 @@
 """The chords that were named during a bar: where each stands, and which are worth printing."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from realtime.notation.note import LOWER, Note
+from realtime.notation.note import LOWER, UPPER, Note
 from spellers.chords.naming import name_chord
 from spellers.keys import Key
-from spellers.pitch import Pitch
+from spellers.pitch import Pitch, place_of
+
+_TRIAD = 0, 3, 4, 7
 
 
 class HeardChord(NamedTuple):
@@ -34,6 +36,15 @@ class HeardChord(NamedTuple):
         """With a lower note whose key is up, as in oom-pah, if that leaves its root as it is."""
         notes = [bass, *self.notes]
         chord = self._replace(notes=notes).renamed()
+        return chord if chord and chord.root == self.root else self
+
+    def without(self, tune: Collection[Note]) -> "HeardChord":
+        """As a plain triad, if all that is added to one are notes of the tune."""
+        if "add" not in self.symbol:
+            return self
+        root = place_of(self.root) * 7
+        notes = [n for n in self.notes if n not in tune or (n.pitch.midi - root) % 12 in _TRIAD]
+        chord = self._replace(notes=notes).renamed() if notes else None
         return chord if chord and chord.root == self.root else self
 
     @property
@@ -62,12 +73,15 @@ def placed(
     """
     found: dict[int, PlacedChord] = {}
     last_id, symbol, ooms = -1, None, _ooms(positions)
+    upper = Counter(position for note, position in positions.items() if note.staff == UPPER)
+    tune = [note for note in positions if note.staff == UPPER and upper[positions[note]] == 1]
     for note in positions:
         if (heard := chords.get(note.id)) and (chord := heard.renamed()):
             bass = min(chord.notes, key=lambda member: member.pitch.midi)
             if oom := ooms.get(bass):
                 chord = chord.over(oom)
                 bass = min(chord.notes, key=lambda member: member.pitch.midi)
+            chord = chord.without([n for n in tune if positions[n] > positions.get(bass, -1)])
             at = bass if bass.id > last_id and bass in positions else note
             found[positions[at]], last_id = PlacedChord(positions[at], at.onset, chord), note.id
     for position in sorted(found):

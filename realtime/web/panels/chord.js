@@ -41,7 +41,9 @@ export class Chord {
     );
     const numerals = numeralParts(roman).flatMap((each) => ["/", ...figured(each)]);
     byId("roman").replaceChildren(...numerals.slice(1));
-    write(byId("quality"), chord.quality ?? "");
+    // Or the interval "B m7" would pass for the chord Bm7.
+    const kind = chord.quality && !chord.roman ? "interval: " : "";
+    write(byId("quality"), kind + (chord.quality ?? ""));
     write(byId("also"), also && `or ${also}`);
   }
 }

@@ -104,6 +104,15 @@ def test_the_chord_of_an_oom_pah_stands_at_its_bass():
     assert [(chord["symbol"], chord["position"]) for chord in bar["chords"]] == [("C", 0)]
 
 
+@pytest.mark.parametrize(("tune", "symbol"), [((76, 74, 72), "C"), ((74,), "Cadd9")])
+def test_a_passing_note_of_the_tune_adds_nothing_to_the_symbol(tune, symbol):
+    events = [(10, (0xB0, 64, 127)), *note(0, 36, 400)]
+    events += [event for beat, key in enumerate(tune) for event in note(500 * beat, key, 450)]
+    events += [event for t in (500, 1000) for key in (52, 55) for event in note(t, key, 400)]
+    (bar,) = perform(events, tempo=120, meter="3/4").all("bar")
+    assert [chord["symbol"] for chord in bar["chords"]] == [symbol]
+
+
 def any_stream(rng):
     """Passages of any pace and touch, among taps, clocks and pedals."""
     t, events = 0.0, []
