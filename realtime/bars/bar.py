@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 from realtime.bars.free.lines import Line, timings_from
@@ -10,9 +10,11 @@ from realtime.bars.grid import Source
 from realtime.notation.meter import Meter
 from realtime.notation.note import CHORD_MS, Fields, Note, spelling
 from realtime.notation.rhythm.timing import Timing
-from realtime.notation.signs import SignsInForce
+from realtime.notation.signs import SignsInForce, count_foreign
 from realtime.notation.written import WrittenBar, WrittenNote
 from spellers.pitch import Pitch
+
+Keys = tuple[Fields, Fields]  # Home and local.
 
 _UNWRITTEN: Fields = {"voice": 1, "position": None, "value": None, "tied": False, "grace": False}
 
@@ -33,7 +35,19 @@ class PlayedBar:
     timing: Timing | None = None  # None where no beat is known.
     runs_on: bool = False  # It ends at a line, so that its notes can be tied over.
     line: Line | None = None  # Where it was found in free playing.
-    keys: tuple[Fields, Fields] | None = None  # Home and local, if a file has since changed them.
+    keys: Keys | None = None  # Its own, if a file has since changed them.
+    former_keys: list[Keys] = field(default_factory=list)  # Heard since it began, oldest first.
+
+    def keys_beside(self, present: Keys) -> Keys:
+        """By the time that it settles, the next exercise may have changed the signature."""
+
+        def foreign_notes(keys: Keys) -> int:
+            home = keys[0]
+            return count_foreign((note.pitch for note in self.notes), home["fifths"], home["mode"])
+
+        if self.keys or not self.former_keys:
+            return self.keys or present
+        return min([present, *reversed(self.former_keys)], key=foreign_notes)
 
     def time_freely(self, following: Line | None) -> list[Timing]:
         """Take the beats of its line, if that has any. Returns the silent bars that follow."""

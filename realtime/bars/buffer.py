@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from realtime.bars import beats
-from realtime.bars.bar import PlayedBar
+from realtime.bars.bar import Keys, PlayedBar
 from realtime.bars.free.finder import LONGEST_WAIT_MS, SILENCE_MS, Finder
 from realtime.bars.free.lines import Line
 from realtime.bars.grid import MOST_EARLY_MS, Grid
@@ -171,15 +171,19 @@ class Bars:
         waiting = len(self._over)
         while self._over and self._over[0].notes[-1].id <= settled_through:
             bar = self._over[0]
-            self.scribe.keys = bar.keys or (home, local)
+            self.scribe.keys = keys = bar.keys_beside((home, local))
             latest = bar.notes[-1].onset + LONGEST_WAIT_MS if bar.source == "free" else math.inf
             may_wait = len(self._over) <= MOST_UNSENT
             if self.scribe.awaits_keys(bar, t) or (may_wait and self.scribe.awaits_lull(t, latest)):
                 break
             self._sent.append(self.scribe.finish(self._over.popleft(), t))
             self._send("bar", self._sent[-1])
+            for later in self._unsent():  # None goes back to a key before this one.
+                former = later.former_keys
+                if keys in former or keys == (home, local):
+                    del former[: former.index(keys) if keys in former else None]
         oldest = self._over[0] if self._over else self._open
-        self.scribe.keys = (oldest and oldest.keys) or (home, local)
+        self.scribe.keys = oldest.keys_beside((home, local)) if oldest else (home, local)
         if len(self._over) < waiting:
             self._catch_up(t)
 
@@ -189,9 +193,14 @@ class Bars:
         for bar in [*self._over, self._open] if self._open and is_under_way else self._over:
             bar.keys = bar.keys or (home, local)
 
+    def leave_keys(self, keys: Keys) -> None:
+        """Another signature is heard. The bars so far keep these keys if they suit them better."""
+        for bar in self._unsent():
+            bar.former_keys.append(keys)
+
     def snapshot(self) -> Fields:
         """What a late client needs. `open_notes` holds `Note`s; the rest is ready for JSON."""
-        unsent = [*self._over, self._open] if self._open else self._over
+        unsent = self._unsent()
         return {
             "open_bars": [bar.heading() for bar in unsent],
             "open_notes": [note for bar in unsent for note in bar.notes],
@@ -213,6 +222,9 @@ class Bars:
         elif bar is None and self._grid and self._index is not None:
             bar = self._silent_bar(self._grid, self._index + 1)
         return self.scribe.unfinished([bar] if bar else [], t)
+
+    def _unsent(self) -> list[PlayedBar]:
+        return [*self._over, self._open] if self._open else [*self._over]
 
     def _update(self, t: float) -> None:
         self._keep_time(t)

@@ -195,7 +195,11 @@ class Music:
     def _report_keys(self) -> None:
         keys = _keys_of(self.speller)
         if keys != self._keys:
+            before = self._key_fields
             self._keys, self._key_fields = keys, _key_fields(self.speller)
+            is_new = before["home"]["fifths"] != self.speller.home.fifths
+            if is_new and before["heard"] and not self.speller.locked:
+                self._bars.leave_keys((before["home"], before["local"]))
             self._feed.add("key", self._key_fields)
             self._harmony.schedule(self.now, self._chord_notes())
 

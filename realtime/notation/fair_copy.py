@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 
+from realtime.notation.signs import count_foreign
 from realtime.notation.written import WrittenBar
 from spellers.keys import Key
 
@@ -65,7 +66,4 @@ def _first_suited(held: Sequence[WrittenBar], key: Key, given: Key | None) -> in
 
 
 def _foreign_notes(bar: WrittenBar, key: Key) -> int:
-    lowest = key.fifths - 1
-    leading_tone = lowest + 9 if key.mode == "minor" else None
-    places = (note.pitch.place for note in bar.notes)
-    return sum(not lowest <= place < lowest + 7 and place != leading_tone for place in places)
+    return count_foreign((note.pitch for note in bar.notes), key.fifths, key.mode)

@@ -1,6 +1,6 @@
 """Which notes print a sign. web/staff/placing.js has the same rule, for notes as they come."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from spellers.accidentals import signature_alteration
 from spellers.pitch import Pitch, letter, sign_of
@@ -30,3 +30,11 @@ class SignsInForce:
             signs.append(None if is_plain else sign_of(pitch.alter) or "n")
         self._in_force |= struck
         return signs
+
+
+def count_foreign(pitches: Iterable[Pitch], signature: int, mode: str) -> int:
+    """How many notes lie outside a key. A minor key's leading tone is at home."""
+    lowest = signature - 1
+    leading_tone = lowest + 9 if mode == "minor" else None
+    places = (pitch.place for pitch in pitches)
+    return sum(not lowest <= place < lowest + 7 and place != leading_tone for place in places)

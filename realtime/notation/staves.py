@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from realtime.notation.hands import HINDSIGHT, RING, STATE, judge, shipped_networks
-from realtime.notation.lone_line import LoneLine
+from realtime.notation.lone_line import LoneLine, Scale
 from realtime.notation.note import LOWER, UPPER, Note
 from spellers.pitch import Pitch
 
@@ -22,8 +22,8 @@ class Staves:
         self._ups, self._lefts = self._states["ups"][0], self._states["lefts"][0]
         self._count = self._first = 0
         self._last_down = -math.inf
-        self._line: LoneLine | None = None
-        self._unreviewed: deque[tuple[Note, LoneLine | None]] = deque()
+        self._line: LoneLine | Scale = Scale(0, 0, math.inf)
+        self._unreviewed: deque[tuple[Note, LoneLine | Scale]] = deque()
 
     def strike(self, midi: int, velocity: int, t: float) -> int:
         """The staff of the next note, from the past alone."""
@@ -31,10 +31,11 @@ class Staves:
         left = judge(self._networks, self._states, number, t, midi, int(velocity))
         if t - self._last_down > PAUSE_MS and not any(self._is_down(number - n, t) for n in (1, 2)):
             self._line = LoneLine(self._count, midi, t)
-        elif self._line and not self._line.takes(midi, t, self._is_down(number - 2, t)):
-            self._line = None
+        elif not self._line.takes(midi, t, self._is_down(number - 2, t)):
+            self._line = Scale(self._count, midi, t)
         self._count, self._last_down = self._count + 1, t
-        return self._put(number, self._line) if self._line else LOWER if left > 0.5 else UPPER
+        staff = self._line.staff_for(left)
+        return self._put(number, staff) if self._line.has(self._count - 1) else staff
 
     def doubt(self, note: Note) -> None:
         """Have the note that was just struck reviewed."""
@@ -51,8 +52,8 @@ class Staves:
         while notes and notes[0][0].id <= through:
             note, line = notes.popleft()
             number = note.id - self._first
-            if line and line.has(note.id):
-                note.staff = self._put(number, line)
+            if line.has(note.id):
+                note.staff = self._put(number, line.staff)
             else:
                 left = judge(self._networks, self._states, number, t, 0, 0)
                 note.staff = LOWER if left > 0.5 else UPPER
@@ -65,10 +66,10 @@ class Staves:
     def _is_down(self, number: int, t: float) -> bool:
         return number >= 0 and bool(self._ups[number % RING] > t)
 
-    def _put(self, number: int, line: LoneLine) -> int:
+    def _put(self, number: int, staff: int) -> int:
         """Tell the networks too, so that they go on from it."""
-        self._lefts[number % RING] = line.staff == LOWER
-        return line.staff
+        self._lefts[number % RING] = staff == LOWER
+        return staff
 
 
 def is_on_treble(pitch: Pitch) -> bool:

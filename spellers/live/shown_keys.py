@@ -16,6 +16,7 @@ SCALE_DECAY, SCALE_MARGIN = 0.8, 2.0
 MODE_DECAY, MODE_MARGIN = 0.995, 1.5
 HOME_DECAY, HOME_MARGIN = 0.998, 3.0
 HOME_HEAD_START = 1.0  # In notes: one alone does not set a signature.
+_FIRST_MARGIN, _FIRM_NOTES = 1.5, 8.0  # The margin grows by one with so many notes of weight.
 _NEAR_HOME = 2  # Fifths.
 _RULES_OPENING_NOTES = 2.0  # PS13b's first keys are poor, so its later ones weigh more.
 _PASSAGE_NOTES = 3  # For so long a local key must hold before a passage's signature follows.
@@ -116,16 +117,19 @@ def _scale(state: State, key: int) -> int:
 def _home_key(state: State) -> int:
     signature = signature_of(state.shown_home)
     fifth = signature % 12
-    # The default key has no claim.
-    to_beat = HOME_HEAD_START + HOME_MARGIN * state.home_weights[fifth] * state.heard
+    # The default key has no claim, and a first impression little.
+    claim = state.home_weights[fifth] * state.heard
+    to_beat = HOME_HEAD_START + min(HOME_MARGIN, _FIRST_MARGIN + claim / _FIRM_NOTES) * claim
     for rival in range(12):
         if state.home_weights[rival] > to_beat:
             fifth, to_beat, state.heard = rival, state.home_weights[rival], True
     if not state.heard:
         return int(state.shown_home)
-    # The signature crosses the circle with the names, but not during a far modulation.
+    # The signature crosses the circle with the names, but not during a far modulation, and once
+    # it is firm only at home: names may cross to and fro between its two neighbours.
     written = _written(state, fifth)
-    if fifth != signature % 12 or abs(written - state.centre) <= _NEAR_HOME:
+    near = _NEAR_HOME if claim < HOME_MARGIN * _FIRM_NOTES else 0
+    if fifth != signature % 12 or abs(written - state.centre) <= near:
         signature = written
     minor = is_minor(state.shown_home)
     margin = MODE_MARGIN if signature == signature_of(state.shown_home) else 1.0

@@ -113,6 +113,18 @@ def test_a_passing_note_of_the_tune_adds_nothing_to_the_symbol(tune, symbol):
     assert [chord["symbol"] for chord in bar["chords"]] == [symbol]
 
 
+def test_the_last_bar_of_an_exercise_keeps_its_signature():
+    events = []
+    for start, tonic in [(0, 64), (6000, 56), (12_000, 59)]:
+        steps = [0, 2, 4, 5, 7, 9, 11, 12, 11, 9, 7, 5, 4, 2, 0]
+        for beat, step in enumerate(steps):
+            events += note(start + 250 * beat, tonic + step, 230)
+        for beat, chord in enumerate([(-12, 4, 7), (-7, 5, 9), (-5, 2, 11), (-12, 4, 12)]):
+            events += [e for n in chord for e in note(start + 4000 + 500 * beat, tonic + n, 460)]
+    bars = perform(events, Session(tempo=120)).all("bar")
+    assert [bar["home"]["tonic"] for bar in bars] == ["E"] * 3 + ["Ab"] * 3 + ["B"] * 3
+
+
 def any_stream(rng):
     """Passages of any pace and touch, among taps, clocks and pedals."""
     t, events = 0.0, []

@@ -54,6 +54,13 @@ def test_a_line_that_begins_between_the_staves_is_written_on_one(keys):
     assert len(set(final)) == 1
 
 
+@pytest.mark.parametrize("tonic", range(53, 60))
+def test_so_is_a_scale_that_follows_a_chord_at_once(tonic):
+    chord = [event for key in (52, 68, 71, 76) for event in note(0, key, 460)]
+    _, final = staves(perform(chord + line(scale(tonic, 1), 250, start=500)))
+    assert len(set(final[4:])) == 1
+
+
 def test_each_hand_of_a_scale_in_octaves_has_its_staff():
     right = scale(60, 2)
     session = perform(line(right, seed=1) + line([key - 12 for key in right], seed=2))
