@@ -44,7 +44,7 @@ def main() -> None:
     parser.add_argument("tables", nargs="+", type=table_for_fitting)
     parser.add_argument("--output", type=Path, default=WEIGHTS)
     parser.add_argument("--start", type=Path, help="go on from these weights")
-    parser.add_argument("--rounds", type=int, default=500, help="each plays 16,384 notes")
+    parser.add_argument("--rounds", type=int, default=2000, help="each plays 16,384 notes")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     from fitting.staves.learner import (

@@ -71,6 +71,17 @@ def test_only_by_passage_does_the_signature_follow_a_modulation(signature, shown
     assert (player.speller.local, player.speller.home) == (Key(1), shown)
 
 
+def test_a_tune_that_opens_on_its_subdominant_does_not_keep_that_signature():
+    bars = [
+        "C3+Eb3+Bb3+G4 Bb4 D5 C5 Bb4 G4",
+        "F2+Eb3+A3+A4 C5 Eb5 D5 C5 A4",
+        "Bb2+D3+A3+D5 F5 A5 G5 F5 D5",
+        "Eb3+G3+D4+G5 Eb5 D5 Bb4 G4 Bb4",
+        "A2+Eb3+G3+C5 Eb5 G5 F5 Eb5 C5",
+    ]
+    assert of_type("key", feed_of(" ".join(bars)))[-1]["home"]["fifths"] == -2
+
+
 def test_six_notes_are_enough_for_a_key():
     assert of_type("key", feed_of("G4 Bb4 D5 Eb4 F#4 G4"))[-1]["home"]["tonic"] == "G"
     assert find_key([67, 70, 74, 63, 66, 67], "live") == Key(-2, "minor")
