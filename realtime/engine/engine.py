@@ -31,7 +31,7 @@ from realtime.notation.written import WrittenBar
 from realtime.version import __version__
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, SIGNATURES
 from spellers.keys import Key
-from spellers.live.speller import LiveSpeller
+from spellers.live.speller import NameFirstSpeller
 
 # A device that sends active sensing is never silent for over 300 ms. One message may be lost,
 # and the next held up on its way: ending a player's notes is worse than ending them late.
@@ -71,7 +71,7 @@ class Engine:
         self._channels = None if channels is None else checked_channels(channels)
         self._lookahead = {"notes": lookahead, "ms": lookahead_ms}
         self._feed = Feed()
-        self._speller = LiveSpeller(
+        self._speller = NameFirstSpeller(
             key, lookahead, lookahead_ms, rules_only, signature=signature, lean=lean
         )
         self._bars = Bars(
@@ -118,8 +118,11 @@ class Engine:
         if type(data) is FileMessage:
             self._music.given_staff = data.staff
             if data.opens_section:
+                self._music.catch_up()
                 self._music.assume_key(data.key)
         for message in keyboard.parser.split(data):
+            if message[0] & 0xF0 != NOTE_ON or not message[2]:
+                self._music.catch_up()
             if message[0] <= SYSEX:
                 keyboard.receive(message)
             else:
@@ -133,10 +136,10 @@ class Engine:
         """Do what a client's decoded JSON asks. Raises RequestError, and then changes nothing."""
         music = self._music
         request = requests.read_request(message, self._bars.tempo, self._bars.meter)
-        self._pass_time(t)
+        if isinstance(request, requests.Midi):
+            return self.stream(request.data, t, port)
+        self._interrupt(t)
         match request:
-            case requests.Midi(data):
-                return self.stream(data, t, port)
             case requests.SetKey(key):
                 self._speller.set_key(key)
             case requests.Prefer(name, on):
@@ -168,7 +171,7 @@ class Engine:
 
     def unplug(self, port: str, t: float) -> list[Event]:
         """End a port's notes, lift its pedals, end its click and forget it."""
-        self._pass_time(t)
+        self._interrupt(t)
         if port in self._keyboards:
             self._restart(port)
             del self._keyboards[port]
@@ -178,7 +181,7 @@ class Engine:
 
     def overflow(self, port: str, t: float) -> list[Event]:
         """Say that some of a port's MIDI was lost. A release may have been, so its notes end."""
-        self._pass_time(t)
+        self._interrupt(t)
         message = f"{port} sent MIDI faster than it can be read: some was dropped"
         self._feed.add("notice", {"code": "overflow", "message": message})
         if port in self._keyboards:
@@ -197,7 +200,7 @@ class Engine:
 
     def follow(self, tempo_map: TempoMap | None, t: float) -> list[Event]:
         """Take bars from a file that starts now. None ends the file, and sends what is open."""
-        self._pass_time(t)
+        self._interrupt(t)
         music = self._music
         if tempo_map is None:
             music.close()
@@ -208,7 +211,7 @@ class Engine:
 
     def finish(self, t: float) -> list[Event]:
         """End every note, settle every name and send every bar."""
-        self._pass_time(t)
+        self._interrupt(t)
         self._click.stop(self._music.now)
         self._stop_playing()
         return self._messages()
@@ -260,6 +263,11 @@ class Engine:
         for keyboard in self._keyboards.values():
             keyboard.silence()
         self._music.close()
+
+    def _interrupt(self, t: float) -> None:
+        """Go to the time of something that is no key-down."""
+        self._pass_time(t)
+        self._music.catch_up()
 
     def _pass_time(self, t: float) -> None:
         """Go to a time, in whole microseconds, stopping at each deadline on the way."""

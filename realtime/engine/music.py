@@ -10,20 +10,24 @@ from realtime.engine.harmony import Harmony
 from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
 from realtime.notation.staves import Staves
 from spellers.keys import Key
-from spellers.live.speller import LiveSpeller
+from spellers.live.speller import LiveSpeller, NameFirstSpeller
+
+# Key-downs this close would queue behind each other's bookkeeping, so it waits for the last.
+BURST_MS, LONGEST_BURST = 3.0, 16
 
 
 class Music:
     """Takes notes and pedalling at the time `now`, and writes what follows to the feed.
 
-    Call `publish` after any change, and `advance` when `now` reaches `deadline`.
+    Call `catch_up` before anything but a key-down, `publish` after any change, and `advance` when
+    `now` reaches `deadline`.
     """
 
-    def __init__(self, speller: LiveSpeller, bars: Bars, feed: Feed) -> None:
+    def __init__(self, speller: NameFirstSpeller, bars: Bars, feed: Feed) -> None:
         self.speller = speller
         self._bars = bars
         self.now = 0.0
-        self.deadline = math.inf
+        self.deadline = self._other_deadline = math.inf
         self.given_staff: int | None = None  # What a file says of the key-down at hand.
         self._feed = feed
         self._staves = Staves()
@@ -33,6 +37,8 @@ class Music:
         self._settled = -1
         self._sounding: dict[int, Note] = {}
         self._unsettled: dict[int, Note] = {}
+        self._burst: list[Note] = []  # Named, but in no bar yet.
+        self._burst_ends = -math.inf
         self._keys = _keys_of(speller)
         self._key_fields = _key_fields(speller)
         self._pedalling: set[str] = set()
@@ -40,9 +46,10 @@ class Music:
 
     def strike(self, midi: int, velocity: int, channel: int, port: str) -> Note:
         """Begin a note. Its name goes out before any work that the name does not need."""
-        if self._bars.starts_bar(self.now):
+        in_burst = self.now < self._burst_ends
+        if not in_burst and self._bars.starts_bar(self.now):
             self.speller.barline()
-        pitch = self.speller.note_on(midi, self.now)
+        pitch = self.speller.name(midi, self.now)
         guess = self._staves.strike(midi, velocity, self.now)
         note_id, staff = self._next_id, self.given_staff or guess
         self._feed.add_note_on(note_id, pitch, velocity, channel, port, staff)
@@ -52,10 +59,17 @@ class Music:
         if self.given_staff is None:
             self._staves.doubt(note)
         self._sounding[note_id] = self._unsettled[note_id] = note
-        if staff == LOWER or not self._lower_only:
-            self._harmony.schedule(self.now, self._chord_notes(), struck=True)
-        self._bars.note_on(note)
+        self._burst.append(note)
+        self._burst_ends = self.now + BURST_MS
+        if not in_burst or len(self._burst) == LONGEST_BURST:
+            self._file_burst()
         return note
+
+    def catch_up(self) -> None:
+        """Do the bookkeeping of the notes that were struck in a burst."""
+        if self._burst:
+            self._file_burst()
+            self.publish()
 
     def sustain(self, note: Note) -> None:
         """A note's key came up, and a pedal holds it."""
@@ -68,6 +82,8 @@ class Music:
 
     def end(self, note: Note) -> None:
         """A note stopped sounding."""
+        if not note.sustained:  # Its key was struck again.
+            self.catch_up()
         note.end = self.now
         del self._sounding[note.id]
         self._feed.add("note_off", {"id": note.id})
@@ -122,6 +138,7 @@ class Music:
 
     def advance(self) -> None:
         """Do what is due."""
+        self.catch_up()
         self.speller.advance(self.now)
         self._bars.advance(self.now)
         self.publish()
@@ -134,10 +151,15 @@ class Music:
     def publish(self) -> None:
         """Tell what has changed in the speller, send the bars that are ready, and plan ahead."""
         speller, bars = self.speller, self._bars
+        if self._burst:
+            self._report_respellings()
+            self.deadline = min(self._other_deadline, self._burst_ends)
+            return
         while True:
             if bars.must_settle_through > speller.settled:
                 speller.flush(bars.must_settle_through)
-            self._report_names()
+            self._report_respellings()
+            self._report_settled()
             self._report_keys()
             self._staves.review(self._settled, self.now)
             keys = self._key_fields
@@ -156,14 +178,23 @@ class Music:
             "settled": self._settled,
             "sounding": [_note_fields(note) for note in self._sounding.values()],
             **bars,
-            "open_notes": [_note_fields(note) for note in bars["open_notes"]],
+            "open_notes": [_note_fields(note) for note in (*bars["open_notes"], *self._burst)],
         }
+
+    def _file_burst(self) -> None:
+        self.speller.look_back()
+        if not self._lower_only or any(note.staff == LOWER for note in self._burst):
+            self._harmony.schedule(self._burst[-1].onset, self._chord_notes(), struck=True)
+        for note in self._burst:
+            self._bars.note_on(note)
+        self._burst.clear()
 
     def _plan(self) -> None:
         self.deadline = min(self._harmony.deadline, self._bars.scribe.deadline)
         for deadline in (self.speller.deadline, self._bars.deadline):
             if deadline is not None and deadline < self.deadline:
                 self.deadline = deadline
+        self._other_deadline = self.deadline
 
     def _chord_notes(self) -> Collection[Note]:
         notes = self._sounding.values()
@@ -180,11 +211,13 @@ class Music:
                 self._bars.scribe.chord(HeardChord(chord["symbol"], chord["roman"], *names))
         self._plan()
 
-    def _report_names(self) -> None:
+    def _report_respellings(self) -> None:
         for note_id, pitch in self.speller.respelled():
             self._unsettled[note_id].pitch = pitch
             self._feed.add("respell", {"id": note_id, **spelling(pitch)})
             self._harmony.schedule(self.now, self._chord_notes())
+
+    def _report_settled(self) -> None:
         settled = self.speller.settled
         if settled > self._settled:
             for note_id in range(self._settled + 1, settled + 1):

@@ -80,6 +80,7 @@ def _play(
             for index in range(2):
                 note_of(state, note_id).centres[index] = note.centres[index]
             strike(state, network, note.midi, note.onset)
+            settle(state, network, -1, note.onset)
             note.shown_home = state.shown_home
             if state.lookahead == 0:  # No review has replaced the verdict on this note.
                 _add_beliefs(state, fifths_between(0, note.midi), beliefs[note.span])

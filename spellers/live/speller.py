@@ -133,7 +133,9 @@ class LiveSpeller:
         """Name a note at key-down. Raises ValueError for a number that is no MIDI key."""
         if not 0 <= midi <= 127:
             raise ValueError(f"a MIDI key is 0 to 127, not {midi}")
-        return _PITCHES[midi, self._do(_STRIKE, operator.index(midi), t)]
+        place = self._do(_STRIKE, operator.index(midi), t)
+        self._do(_SETTLE, -1, t)
+        return _PITCHES[midi, place]
 
     def note_off(self, note_id: int, t: float, sustained: bool = False) -> None:
         """Lift a key. If a pedal sustains the note, call again when it stops sounding."""
@@ -229,3 +231,15 @@ class LiveSpeller:
     def _read_preferences(self) -> None:
         places = self._preferences.tolist()
         self._preferred = tuple(name_of(place) for place in places if place != NO_PLACE)
+
+
+class NameFirstSpeller(LiveSpeller):
+    """For the daemon, where a name leaves before the note 16 back gets its last look."""
+
+    def name(self, midi: int, t: float) -> Pitch:
+        """The first half of `note_on`."""
+        return _PITCHES[midi, self._do(_STRIKE, int(midi), t)]
+
+    def look_back(self) -> None:
+        """The second half. The next `name` would do it first."""
+        self._do(_SETTLE, -1, self._now)

@@ -38,7 +38,7 @@ _CERTAIN, _CONTEXT_FOR_CERTAINTY = 0.995, 32
 
 @jitable
 def strike(state: State, network: Network, midi: int, t: float) -> None:
-    """Name a new note, and settle the one whose lookahead it completes."""
+    """Name a new note. Call `settle` next, for the one whose lookahead it completes."""
     hear_key_down(state, midi, t)
     if state.rules_only:
         believe_rules(state)
@@ -54,12 +54,12 @@ def strike(state: State, network: Network, midi: int, t: float) -> None:
         _reconsider(state, network, size, state.newest)
     note.announced = note.place
     show_keys(state)
-    settle(state, network, state.newest - state.lookahead, t)
 
 
 @jitable
 def settle(state: State, network: Network, through: int, t: float) -> None:
-    """Settle the notes up to an id, and those whose time has run out."""
+    """Settle the notes up to an id, and those whose lookahead has run out."""
+    through = max(through, state.newest - state.lookahead)
     while state.settled < min(through, state.newest) or deadline(state) <= t:
         note_id = state.settled + 1
         renamed = note_id < state.newest and _take_last_look(state, network, note_id)
