@@ -33,7 +33,7 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("scenarios", nargs="*", metavar="SCENARIO", help="or 'all' (default: performance)")
     add("--midi", nargs="+", metavar="FILE", default=[], help="pieces (default: the demo piece)")
-    add("--seconds", type=float, help="for each piece or scenario (default: 20; flood 60, idle 30)")
+    add("--seconds", type=float, help="for each piece or scenario (default: 20 to 120)")
     add("--url", help="measure the running daemon that printed this URL")
     add("--backend", choices=BACKENDS, help="use this MIDI system, not a private JACK server")
     add("--period", type=int, choices=PERIODS, default=64, metavar="FRAMES", help="of that server")

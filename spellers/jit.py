@@ -53,6 +53,18 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def direct(function: Function) -> Function:
+    """A kernel's machine code, if it has one version, for a caller whose types never vary.
+
+    Looking up the arguments' types takes 25 µs after a silence, when the caches are cold.
+    """
+    dispatcher: Any = function
+    with contextlib.suppress(AttributeError, ValueError):
+        (signature,) = dispatcher.signatures
+        return cast(Function, dispatcher.get_overload(signature))
+    return function
+
+
 def any_size(array: Array) -> Array:
     """A record's array as a plain one. numba compiles a function again for each size it knows."""
     return array

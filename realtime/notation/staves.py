@@ -8,6 +8,7 @@ import numpy as np
 from realtime.notation.hands import HINDSIGHT, RING, STATE, judge, shipped_networks
 from realtime.notation.lone_line import LoneLine, Scale
 from realtime.notation.note import LOWER, UPPER, Note
+from spellers.jit import direct
 from spellers.pitch import Pitch
 
 PAUSE_MS = 2500.0  # Between key-downs. After it either hand may begin anew.
@@ -19,7 +20,9 @@ class Staves:
     def __init__(self) -> None:
         self._networks = shipped_networks()
         self._states = np.zeros(1, STATE)
-        self._ups, self._lefts = self._states["ups"][0], self._states["lefts"][0]
+        self._judge = direct(judge)
+        # NumPy is slow at single numbers.
+        self._ups, self._lefts = self._states["ups"][0].data, self._states["lefts"][0].data
         self._count = self._first = 0
         self._last_down = -math.inf
         self._line: LoneLine | Scale = Scale(0, 0, math.inf)
@@ -28,7 +31,7 @@ class Staves:
     def strike(self, midi: int, velocity: int, t: float) -> int:
         """The staff of the next note, from the past alone."""
         number, midi = self._count - self._first, int(midi)
-        left = judge(self._networks, self._states, number, t, midi, int(velocity))
+        left = self._judge(self._networks, self._states, number, t, midi, int(velocity))
         if t - self._last_down > PAUSE_MS and not any(self._is_down(number - n, t) for n in (1, 2)):
             self._line = LoneLine(self._count, midi, t)
         elif not self._line.takes(midi, t, self._is_down(number - 2, t)):
@@ -55,7 +58,7 @@ class Staves:
             if line.has(note.id):
                 note.staff = self._put(number, line.staff)
             else:
-                left = judge(self._networks, self._states, number, t, 0, 0)
+                left = self._judge(self._networks, self._states, number, t, 0, 0)
                 note.staff = LOWER if left > 0.5 else UPPER
 
     def forget(self, t: float) -> None:
@@ -64,7 +67,7 @@ class Staves:
         self._states["count"], self._first, self._last_down = 0, self._count, -math.inf
 
     def _is_down(self, number: int, t: float) -> bool:
-        return number >= 0 and bool(self._ups[number % RING] > t)
+        return number >= 0 and self._ups[number % RING] > t
 
     def _put(self, number: int, staff: int) -> int:
         """Tell the networks too, so that they go on from it."""

@@ -22,10 +22,15 @@ from realtime.server.player import Player
 MOST_WAITING = 50_000  # MIDI messages; a cable carries as many in most of a minute.
 MOST_AT_ONCE = 64  # Messages between two looks at the sockets.
 
+_TEXT_OF_TWO_BYTE_LENGTH, _SHORT, _LONG = b"\x81\x7e", 126, 2**16  # RFC 6455, section 5.2.
+
 
 def frame(event: Event) -> bytes:
     """A message as a websocket frame. A server's frames are the same for every client."""
-    return Frame(Opcode.TEXT, orjson.dumps(event)).serialize(mask=False)
+    text = orjson.dumps(event)
+    if _SHORT <= len(text) < _LONG:  # As a `note_on` is. websockets takes 30 µs after a silence.
+        return _TEXT_OF_TWO_BYTE_LENGTH + len(text).to_bytes(2) + text
+    return Frame(Opcode.TEXT, text).serialize(mask=False)
 
 
 class Hub:

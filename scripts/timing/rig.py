@@ -64,9 +64,10 @@ def daemon_command(system: System) -> list[str]:
 
 
 @contextlib.contextmanager
-def running(arguments: list[str]) -> Iterator[tuple[str, int]]:
+def running(arguments: list[str], **variables: str) -> Iterator[tuple[str, int]]:
     """Start Python as a server. Gives its feed's URL and its process id once it is ready."""
-    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT / "scripts")])}
+    path = os.pathsep.join([str(ROOT), str(ROOT / "scripts")])
+    env = os.environ | {"PYTHONPATH": path} | variables
     with (
         tempfile.TemporaryFile("w+") as log,
         subprocess.Popen(
@@ -84,7 +85,7 @@ def running(arguments: list[str]) -> Iterator[tuple[str, int]]:
 
 
 @contextlib.contextmanager
-def rig(system: System, url: str | None) -> Iterator[Rig]:
+def rig(system: System, url: str | None, *options: str) -> Iterator[Rig]:
     """Start the bridge, and a daemon unless `url` names the user's own."""
     with contextlib.ExitStack() as stack:
 
@@ -106,7 +107,7 @@ def rig(system: System, url: str | None) -> Iterator[Rig]:
             return Server(feed, cable([p for p in system.outputs() if p not in before], name), pid)
 
         if url is None:
-            daemon = start(daemon_command(system), VIRTUAL)
+            daemon = start([*daemon_command(system), *options], VIRTUAL)
         else:
             _check(feed_url(url))
             daemon = Server(feed_url(url), cable(system.outputs(), VIRTUAL), None)

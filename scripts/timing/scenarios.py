@@ -4,6 +4,7 @@ import contextlib
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -39,9 +40,12 @@ class Settings:
     period: int
 
     @contextlib.contextmanager
-    def rig(self, period: int | None = None) -> Iterator[Rig]:
+    def rig(self, *options: str, period: int | None = None) -> Iterator[Rig]:
         private = None if self.url else period or self.period
-        with midi_system(self.backend, private) as system, rig(system, self.url) as servers:
+        with (
+            midi_system(self.backend, private) as system,
+            rig(system, self.url, *options) as servers,
+        ):
             yield servers
 
 
@@ -56,7 +60,18 @@ def performance(settings: Settings) -> Result:
         _row("callback to socket", ours, peer, lambda note: note.written - note.heard),
         Row("key-down to settled", settling, []),
     ]
-    return Result(rows, [delay.ratio("median", 1.25), delay.ratio("p99", 1.5), _lost(ours)])
+    return Result(rows, [delay.ratio("median", 1.2), delay.ratio("p99", 1.3), _lost(ours)])
+
+
+def downbeat(settings: Settings) -> Result:
+    """Sixteenths to a fixed tempo. Only the first note after each bar line counts."""
+    size = scores.SIXTEENTHS
+    with settings.rig("--tempo", str(scores.BPM), "--meter", f"{size // 4}/4") as servers:
+        bursts = scores.sixteenths(settings.pieces)
+        both = play([servers.daemon, servers.bridge], bursts, settings.seconds or 120, GAP_S)
+    ours, peer = (each._replace(timings=each.timings[::size]) for each in both)
+    row = _row(FROM_CALLBACK, ours, peer, lambda note: note.received - note.heard)
+    return Result([row], [row.ratio("p99", 1.5), _lost(ours)])
 
 
 def chord(settings: Settings) -> Result:
@@ -73,7 +88,7 @@ def chord(settings: Settings) -> Result:
         for notes in (ours.timings, peer.timings)
     )
     row = Row("first callback to last note", daemon, bridge)
-    return Result([row], [row.ratio("median", 1.5), _lost(ours)])
+    return Result([row], [row.ratio("median", 1.4), _lost(ours)])
 
 
 def crowd(settings: Settings) -> Result:
@@ -81,7 +96,7 @@ def crowd(settings: Settings) -> Result:
     seconds = min(settings.seconds or 20, LONGEST_CROWD_S)
     ours, peer = _perform(settings, seconds, CROWD_GAP_S, CROWD)
     row = _row("callback to slowest client", ours, peer, lambda note: note.received - note.heard)
-    return Result([row], [row.ratio("p99", 1.5), _lost(ours)])
+    return Result([row], [row.ratio("p99", 1.0), _lost(ours)])
 
 
 def flood(settings: Settings) -> Result:
@@ -103,37 +118,50 @@ def flood(settings: Settings) -> Result:
 
 def start(settings: Settings) -> Result:
     """From the command until the URL, with a warm cache. The peer only imports numba."""
-    ours, peer = [], []
-    with midi_system(settings.backend, settings.period) as system:
-        for _ in range(1 + STARTS):
-            began = perf_counter()
-            with running(daemon_command(system)):
-                ours.append((perf_counter() - began) * 1000)
-            began = perf_counter()
-            subprocess.run([sys.executable, "-c", "import numba"], check=True)
-            peer.append((perf_counter() - began) * 1000)
-    row = Row("start to ready", ours[1:], peer[1:], peer_name="import numba")
+    ours, peer = zip(*(_start(settings) for _ in range(1 + STARTS)), strict=True)
+    row = Row("start to ready", list(ours[1:]), list(peer[1:]), peer_name="import numba")
     return Result([row], [row.ratio("median", 4)])
+
+
+def cold(settings: Settings) -> Result:
+    """The same for a first start, with an empty cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        ours, peer = _start(settings, NUMBA_CACHE_DIR=cache)
+    row = Row("start to ready", [ours], [peer], peer_name="import numba")
+    return Result([row], [row.ratio("median", 30)])
 
 
 def idle(settings: Settings) -> Result:
     """Silence, with a port open and a client connected."""
-    with settings.rig(IDLE_PERIOD) as servers, handshake(servers.daemon.url)[0]:
+    with settings.rig(period=IDLE_PERIOD) as servers, handshake(servers.daemon.url)[0]:
         daemon = psutil.Process(servers.daemon.pid)
         daemon.cpu_percent()
         time.sleep(settings.seconds or 30)
         cpu = Figure("processor, % of a core", daemon.cpu_percent(), 1)
         resident = daemon.memory_info().rss
-        memory = [Figure("resident memory, MB", resident / 1e6, 250)]
+        memory = [Figure("resident memory, MB", resident / 1e6, 330)]
         if shared := _shared_with_jack(daemon):
             memory.append(
-                Figure("without JACK's shared memory, MB", (resident - shared) / 1e6, 250)
+                Figure("without JACK's shared memory, MB", (resident - shared) / 1e6, 220)
             )
         return Result([], [cpu, *memory])
 
 
-SCENARIOS = {each.__name__: each for each in (performance, chord, crowd, flood, start, idle)}
-NEED_OWN_DAEMON = ("start", "idle")
+SCENARIOS = {
+    each.__name__: each for each in (performance, downbeat, chord, crowd, flood, start, cold, idle)
+}
+NEED_OWN_DAEMON = ("downbeat", "start", "cold", "idle")
+
+
+def _start(settings: Settings, **variables: str) -> tuple[float, float]:
+    """Milliseconds until the daemon's URL, and for an import of numba."""
+    with midi_system(settings.backend, settings.period) as system:
+        began = perf_counter()
+        with running(daemon_command(system), **variables):
+            ours = perf_counter() - began
+    began = perf_counter()
+    subprocess.run([sys.executable, "-c", "import numba"], check=True)
+    return ours * 1000, (perf_counter() - began) * 1000
 
 
 def _perform(settings: Settings, seconds: float, gap: float, clients: int) -> list[Trial]:

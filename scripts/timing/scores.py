@@ -12,6 +12,7 @@ from realtime.ports.echoes import is_key_down
 TOGETHER_S = 0.001  # Messages as close as this stay together.
 CHORD = (36, 43, 48, 52, 55, 60, 64, 67, 70, 76)
 CHORD_S = 0.1
+BPM, SIXTEENTHS = 150, 8
 SILENCE = [bytes([CONTROL, control, 0]) for control in (64, 66, 123)]  # Pedals up, all notes off.
 
 
@@ -42,10 +43,16 @@ def chords() -> Iterator[Burst]:
         yield Burst((step + 0.5) * CHORD_S, [bytes([NOTE_OFF, key, 0]) for key in keys])
 
 
+def sixteenths(pieces: Iterable[Performance]) -> Iterator[Burst]:
+    """The pitches of some pieces, in bars of `SIXTEENTHS` at `BPM`, without end."""
+    for step, key in enumerate(itertools.cycle(_keys_of(pieces))):
+        yield Burst(step * 15 / BPM, [bytes([NOTE_ON, key, 80])])
+        yield Burst((step + 0.8) * 15 / BPM, [bytes([NOTE_OFF, key, 0])])
+
+
 def flood(pieces: Iterable[Performance], notes_a_second: int) -> Iterator[Burst]:
     """The pitches of some pieces at an even rate, each held until the next, without end."""
-    keys = [data[1] for piece in pieces for _, data in piece.messages if is_key_down(data)]
-    for step, (last, key) in enumerate(itertools.pairwise(itertools.cycle(keys))):
+    for step, (last, key) in enumerate(itertools.pairwise(itertools.cycle(_keys_of(pieces)))):
         yield Burst(step / notes_a_second, [bytes([NOTE_OFF, last, 0]), bytes([NOTE_ON, key, 80])])
 
 
@@ -61,3 +68,7 @@ def alternate(bursts: Iterable[Burst], servers: int, gap: float) -> Iterator[tup
             free = max(free, seconds)
             yield server, Burst(free, messages)
             free += gap
+
+
+def _keys_of(pieces: Iterable[Performance]) -> list[int]:
+    return [data[1] for piece in pieces for _, data in piece.messages if is_key_down(data)]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD, SIGNATURES, direction_of
-from spellers.jit import kernel
+from spellers.jit import direct, kernel
 from spellers.keys import KEYS, NO_KEY, Key, leaned, number_of
 from spellers.live.hearing import hear_key_up
 from spellers.live.memory import NO_NOTE, NO_PLACE, RING, new_state, note_of
@@ -59,6 +59,8 @@ class LiveSpeller:
     `lean` is `sharps` or `flats`, for keys such as F# or Gb major. Raises ValueError for a wrong
     setting.
     """
+
+    _act = staticmethod(_act)
 
     def __init__(
         self,
@@ -219,7 +221,7 @@ class LiveSpeller:
                 raise ValueError(f"a time is a finite number of milliseconds, not {t}")
             t = self._now
         self._now = t
-        place, self._settled, self._deadline, self._renamed, shown = _act(
+        place, self._settled, self._deadline, self._renamed, shown = self._act(
             self._states, self._networks, action, value, float(t)
         )
         home, self._local, self._scale, self._heard = shown
@@ -235,6 +237,10 @@ class LiveSpeller:
 
 class NameFirstSpeller(LiveSpeller):
     """For the daemon, where a name leaves before the note 16 back gets its last look."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._act = direct(_act)
 
     def name(self, midi: int, t: float) -> Pitch:
         """The first half of `note_on`."""

@@ -27,10 +27,10 @@ def latency(*arguments, env=None):
 def test_the_delays_come_as_text_json_and_a_plot(tmp_path):
     jack_server()  # Skips without JACK.
     report, plot = tmp_path / "latency.json", tmp_path / "latency.png"
-    played = ["performance", "chord", "crowd", "flood"]
+    played = ["performance", "downbeat", "chord", "crowd", "flood"]
     done = latency(*played, "--seconds", 1, "--period", 256, "--json", report, "--plot", plot)
     assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout.count("notes lost: 0 ") == 4
+    assert done.stdout.count("notes lost: 0 ") == 5
     scenarios = json.loads(report.read_text())["scenarios"]
     assert list(scenarios) == played
     whole, seen, share, *_ = scenarios["performance"]["delays_ms"].values()
