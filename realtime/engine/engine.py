@@ -9,7 +9,7 @@ from realtime.engine import requests
 from realtime.engine.click import Click
 from realtime.engine.events import PROTOCOL, Event, Feed
 from realtime.engine.keyboard import Keyboard
-from realtime.engine.music import Music
+from realtime.engine.music import BURST_MS, LONGEST_BURST, Music
 from realtime.midi.channels import checked_channels
 from realtime.midi.spec import (
     ACTIVE_SENSING,
@@ -77,7 +77,8 @@ class Engine:
         self._bars = Bars(
             self._feed.add, tempo, meter, free_bars, lookahead_ms, lookahead, notation
         )
-        self._music = Music(self._speller, self._bars, self._feed)
+        may_wait = lookahead > 0 and lookahead_ms > BURST_MS * LONGEST_BURST
+        self._music = Music(self._speller, self._bars, self._feed, BURST_MS * may_wait)
         self._settings: Event = {"signature": signature, "lean": lean, "chords": "all"}
         self._click = Click(self._bars, self._feed)
         self._keyboards: dict[str, Keyboard] = {}

@@ -23,7 +23,7 @@ class Music:
     `now` reaches `deadline`.
     """
 
-    def __init__(self, speller: NameFirstSpeller, bars: Bars, feed: Feed) -> None:
+    def __init__(self, speller: NameFirstSpeller, bars: Bars, feed: Feed, burst_ms: float) -> None:
         self.speller = speller
         self._bars = bars
         self.now = 0.0
@@ -38,7 +38,7 @@ class Music:
         self._sounding: dict[int, Note] = {}
         self._unsettled: dict[int, Note] = {}
         self._burst: list[Note] = []  # Named, but in no bar yet.
-        self._burst_ends = -math.inf
+        self._burst_ms, self._burst_ends = burst_ms, -math.inf
         self._keys = _keys_of(speller)
         self._key_fields = _key_fields(speller)
         self._pedalling: set[str] = set()
@@ -60,7 +60,7 @@ class Music:
             self._staves.doubt(note)
         self._sounding[note_id] = self._unsettled[note_id] = note
         self._burst.append(note)
-        self._burst_ends = self.now + BURST_MS
+        self._burst_ends = self.now + self._burst_ms
         if not in_burst or len(self._burst) == LONGEST_BURST:
             self._file_burst()
         return note

@@ -3,6 +3,7 @@
 import json
 
 from realtime import Engine
+from realtime.engine.music import BURST_MS, LONGEST_BURST
 from spellers import Pitch
 
 ROUNDING_MS = 0.002
@@ -60,8 +61,12 @@ class Follower:
         if oldest := self.open.get(self._state["settled"] + 1):
             assert t <= oldest["onset"] + self.lookahead["ms"] + ROUNDING_MS
 
-    def assert_within_lookahead(self):
-        assert self.next_id - 1 - self._state["settled"] <= self.lookahead["notes"]
+    def assert_within_lookahead(self, t):
+        """The notes of a burst share one `settled`, at its end."""
+        newest = self.open.get(self.next_id - 1)
+        in_burst = newest and t < newest["onset"] + BURST_MS + ROUNDING_MS
+        most = self.lookahead["notes"] + (LONGEST_BURST - 1 if in_burst else 0)
+        assert self.next_id - 1 - self._state["settled"] <= most
 
     def assert_at_rest(self):
         state = self.state
@@ -70,7 +75,7 @@ class Follower:
         assert state["settled"] == self.next_id - 1
 
     def _note_on(self, message):
-        self.assert_within_lookahead()
+        self.assert_within_lookahead(self.t)
         assert message["id"] == self.next_id
         self.next_id += 1
         note = fields(message, "sent") | {"onset": self.t, "duration": None, "sustained": False}
@@ -160,7 +165,7 @@ class Session:
         for message in messages:
             self.follower.hear(message)
         self.follower.assert_in_time(self.now)
-        self.follower.assert_within_lookahead()
+        self.follower.assert_within_lookahead(self.now)
         self.seen += messages
         return messages
 

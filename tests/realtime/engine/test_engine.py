@@ -189,3 +189,16 @@ def test_the_docs_examples_are_the_real_ones():
     assert (ROOT / "realtime/web/example.html").read_text(encoding="utf-8") in text
     examples = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, "feed", None, 0)
     assert doctest.DocTestRunner().run(examples) == (0, 4)
+
+
+def test_a_chord_struck_at_once_is_named_before_its_bookkeeping():
+    session = Session(tempo=120)
+    session.play(*[60, 62, 64, 65] * 5)
+    session.seen.clear()
+    session.down(48)
+    assert session.all("settled", "through") == [4]
+    session.down(52, 55, 60, 64, 67, 72)
+    assert session.all("settled", "through") == [4]
+    session.follower.assert_knows(session.engine.hello(session.now)["state"])
+    session.wait(3)
+    assert session.all("settled", "through") == [4, 10]
