@@ -103,8 +103,8 @@ def watch(
         while time.monotonic() < end:
             page.wait_for_timeout(SAMPLE_MS)
             sizes.append(page.evaluate("document.getElementsByTagName('*').length"))
+        names = page.evaluate("timedNames")  # First, since collecting the trace stalls the page.
         events = json.loads(browser.stop_tracing())["traceEvents"]
-        names = page.evaluate("timedNames")
         page.close()
     return events, sizes, names
 
