@@ -153,6 +153,7 @@ class Music:
         speller, bars = self.speller, self._bars
         if self._burst:
             self._report_respellings()
+            self._report_keys()
             self.deadline = min(self._other_deadline, self._burst_ends)
             return
         while True:
