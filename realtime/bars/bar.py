@@ -35,7 +35,7 @@ class PlayedBar:
     timing: Timing | None = None  # None where no beat is known.
     runs_on: bool = False  # It ends at a line, so that its notes can be tied over.
     line: Line | None = None  # Where it was found in free playing.
-    keys: Keys | None = None  # Its own, if a file has since changed them.
+    keys: Keys | None = None  # Final: it is being sent, or a file has since changed them.
     former_keys: list[Keys] = field(default_factory=list)  # Heard since it began, oldest first.
 
     def keys_beside(self, present: Keys) -> Keys:

@@ -168,22 +168,20 @@ class Bars:
 
     def release(self, settled_through: int, home: Fields, local: Fields, t: float) -> None:
         """Send the bars that are over and whose names have all settled."""
-        waiting = len(self._over)
+        waiting, self.scribe.keys = len(self._over), (home, local)
         while self._over and self._over[0].notes[-1].id <= settled_through:
             bar = self._over[0]
-            self.scribe.keys = keys = bar.keys_beside((home, local))
             latest = bar.notes[-1].onset + LONGEST_WAIT_MS if bar.source == "free" else math.inf
             may_wait = len(self._over) <= MOST_UNSENT
             if self.scribe.awaits_keys(bar, t) or (may_wait and self.scribe.awaits_lull(t, latest)):
                 break
+            bar.keys = keys = bar.keys_beside((home, local))
             self._sent.append(self.scribe.finish(self._over.popleft(), t))
             self._send("bar", self._sent[-1])
             for later in self._unsent():  # None goes back to a key before this one.
                 former = later.former_keys
                 if keys in former or keys == (home, local):
                     del former[: former.index(keys) if keys in former else None]
-        oldest = self._over[0] if self._over else self._open
-        self.scribe.keys = oldest.keys_beside((home, local)) if oldest else (home, local)
         if len(self._over) < waiting:
             self._catch_up(t)
 

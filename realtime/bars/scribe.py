@@ -39,7 +39,7 @@ class Scribe:
             raise ValueError(f'notation is "musicxml", "rhythm" or None, not {notation!r}')
         self.is_writing = notation is not None
         self.keep: Keep | None = None
-        self.keys = (key_fields(Key(0), "major"),) * 2  # Home and local.
+        self.keys = (key_fields(Key(0), "major"),) * 2  # Home and local, as they are now.
         self.deadline = math.inf
         self.measures = MeasureQueue(send)
         self._sends_measures = notation == "musicxml"
@@ -128,7 +128,7 @@ class Scribe:
         """Make a bar final. Returns the fields of its `bar`."""
         self._finished_through, self._bar_by = bar.notes[-1].id, None
         if not self.is_writing:
-            return bar.engraved(*self.keys, None, [])
+            return bar.engraved(*bar.keys_beside(self.keys), None, [])
         while not (self._drafted or self._blank)[0].bar.notes:
             self._finish(t)
         sheet = self._finish(t)
@@ -136,7 +136,7 @@ class Scribe:
             self._finish(t)
         self._last_step = t
         self.plan(t)
-        return bar.engraved(*self.keys, sheet.written, list(sheet.chords))
+        return bar.engraved(*bar.keys_beside(self.keys), sheet.written, list(sheet.chords))
 
     def step(self, t: float) -> None:
         """Do one small piece of work."""
@@ -189,8 +189,9 @@ class Scribe:
         return sheet
 
     def _write(self, sheet: Sheet, before: Trail, t: float) -> None:
-        home = self.keys[0]
-        sheet.write(before, self._chords, Key(home["fifths"], home["mode"]), t)
+        home, _ = sheet.bar.keys_beside(self.keys)
+        kept = not sheet.bar.notes and before.bar and before.bar.key  # No rest changes the key.
+        sheet.write(before, self._chords, kept or Key(home["fifths"], home["mode"]), t)
 
     def _announce(self, sheet: Sheet, before: Trail, final: bool, latest: float) -> None:
         if self._sends_measures and (bar := sheet.trail.bar):
