@@ -190,3 +190,8 @@ def test_a_screen_reader_hears_names_in_words(display, client):
     expect(display("#names").get_by_role("button", name="B flat 4")).to_be_visible()
     expect(display.page.get_by_role("img", name="Staff in E flat major")).to_be_visible()
     assert "- button\n" not in display("body").aria_snapshot() + "\n"  # None is without a name.
+
+
+def test_an_interval_is_not_taken_for_a_chord(display, client):
+    press(client, "D3 C4")
+    expect(display("#quality")).to_have_text("interval: minor seventh")
