@@ -251,8 +251,8 @@ def test_an_accept_that_fails_for_its_peer_is_passed_over(served, monkeypatch, n
     def failing_once(listening):
         accepted = accept(listening)
         if failures:
-            accepted[0].close()
-            raise failures.pop()
+            with accepted[0]:  # The test goes on as soon as this closes.
+                raise failures.pop()
         return accepted
 
     monkeypatch.setattr(socket.socket, "accept", failing_once)
