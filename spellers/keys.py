@@ -133,3 +133,8 @@ def _weber_distances() -> NDArray[np.int64]:
 
 
 WEBER = _weber_distances()
+
+
+def leaned_key(key: Key, direction: int) -> Key:
+    """`leaned`, for a whole key."""
+    return Key(leaned(key.fifths, key.mode == "minor", direction), key.mode)

@@ -175,20 +175,20 @@ class Bars:
             may_wait = len(self._over) <= MOST_UNSENT
             if self.scribe.awaits_keys(bar, t) or (may_wait and self.scribe.awaits_lull(t, latest)):
                 break
-            bar.keys = keys = bar.keys_beside((home, local))
             self._sent.append(self.scribe.finish(self._over.popleft(), t))
             self._send("bar", self._sent[-1])
             for later in self._unsent():  # None goes back to a key before this one.
-                former = later.former_keys
-                if keys in former or keys == (home, local):
-                    del former[: former.index(keys) if keys in former else None]
+                if bar.keys in later.former_keys:
+                    del later.former_keys[: later.former_keys.index(bar.keys)]
+                elif bar.keys == (home, local):
+                    later.former_keys.clear()
         if len(self._over) < waiting:
             self._catch_up(t)
 
     def keep_keys(self, home: Fields, local: Fields, t: float) -> None:
         """Have the bars so far sent with these keys, but for one that has only just begun."""
         is_under_way = self._open and t - self._open.start > MOST_EARLY_MS
-        for bar in [*self._over, self._open] if self._open and is_under_way else self._over:
+        for bar in self._unsent() if is_under_way else self._over:
             bar.keys = bar.keys or (home, local)
 
     def leave_keys(self, keys: Keys) -> None:

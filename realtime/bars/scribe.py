@@ -127,8 +127,9 @@ class Scribe:
     def finish(self, bar: PlayedBar, t: float) -> Fields:
         """Make a bar final. Returns the fields of its `bar`."""
         self._finished_through, self._bar_by = bar.notes[-1].id, None
+        bar.keys = bar.keys_beside(self.keys)
         if not self.is_writing:
-            return bar.engraved(*bar.keys_beside(self.keys), None, [])
+            return bar.engraved(*bar.keys, None, [])
         while not (self._drafted or self._blank)[0].bar.notes:
             self._finish(t)
         sheet = self._finish(t)
@@ -136,7 +137,7 @@ class Scribe:
             self._finish(t)
         self._last_step = t
         self.plan(t)
-        return bar.engraved(*bar.keys_beside(self.keys), sheet.written, list(sheet.chords))
+        return bar.engraved(*bar.keys, sheet.written, list(sheet.chords))
 
     def step(self, t: float) -> None:
         """Do one small piece of work."""

@@ -1,14 +1,14 @@
 """The chords that were named during a bar: where each stands, and which are worth printing."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
 from realtime.notation.note import LOWER, UPPER, Note
 from spellers.chords.naming import name_chord
 from spellers.keys import Key
-from spellers.pitch import Pitch, place_of
+from spellers.pitch import Pitch, pitch_class, place_of
 
 _TRIAD = 0, 3, 4, 7
 
@@ -38,12 +38,13 @@ class HeardChord(NamedTuple):
         chord = self._replace(notes=notes).renamed()
         return chord if chord and chord.root == self.root else self
 
-    def without(self, tune: Collection[Note]) -> "HeardChord":
+    def without(self, tune: Iterable[Note]) -> "HeardChord":
         """As a plain triad, if all that is added to one are notes of the tune."""
         if "add" not in self.symbol:
             return self
-        root = place_of(self.root) * 7
-        notes = [n for n in self.notes if n not in tune or (n.pitch.midi - root) % 12 in _TRIAD]
+        root = pitch_class(place_of(self.root))
+        added = {note for note in tune if (note.pitch.midi - root) % 12 not in _TRIAD}
+        notes = [note for note in self.notes if note not in added]
         chord = self._replace(notes=notes).renamed() if notes else None
         return chord if chord and chord.root == self.root else self
 
@@ -81,7 +82,7 @@ def placed(
             if oom := ooms.get(bass):
                 chord = chord.over(oom)
                 bass = min(chord.notes, key=lambda member: member.pitch.midi)
-            chord = chord.without([n for n in tune if positions[n] > positions.get(bass, -1)])
+            chord = chord.without(n for n in tune if positions[n] > positions.get(bass, -1))
             at = bass if bass.id > last_id and bass in positions else note
             found[positions[at]], last_id = PlacedChord(positions[at], at.onset, chord), note.id
     for position in sorted(found):

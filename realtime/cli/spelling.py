@@ -13,7 +13,7 @@ from realtime.files.recording import NO_LABEL, Notes, Recording, Spelled
 from realtime.files.signatures import file_keys
 from spellers.algorithms import analyse
 from spellers.choices import direction_of
-from spellers.keys import Key, leaned
+from spellers.keys import Key, leaned_key
 from spellers.live.playthrough import main_key
 from spellers.piece import Ints, Piece, Spelling
 from spellers.pitch import Pitch
@@ -43,10 +43,8 @@ class Method(NamedTuple):
 
     def spell(self, piece: Piece, given: Key | None = None) -> Spelling:
         """The names and keys of one piece, or of a section whose key its file gives."""
-        if given:
-            fifths = leaned(given.fifths, given.mode == "minor", direction_of(self.lean))
-            given = Key(fifths, given.mode)
-        return analyse(piece, self.algorithm, given or self.key, self.lean, **self.parameters)
+        key = leaned_key(given, direction_of(self.lean)) if given else self.key
+        return analyse(piece, self.algorithm, key, self.lean, **self.parameters)
 
 
 def spell_notes(notes: Notes, file: str, method: Method, one_of_many: bool) -> Spelled:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime.files.key_ups import Ints, is_strike
-from realtime.midi.channels import CHANNEL_CONTROLS, LOWER_MASTER, Channels
+from realtime.midi.channels import CHANNEL_CONTROLS, LOWER_MASTER, UPPER_MASTER, Channels
 from realtime.midi.drums import DRUM_CHANNEL
 from realtime.midi.spec import AFTERTOUCH, CONTROL, PROGRAM, SYSEX
 
@@ -24,7 +24,7 @@ def pitched_strikes(messages: Messages, sysex: list[bytes]) -> tuple[NDArray[np.
     port = Channels(None)
     since, roles, is_mpe = 0, port.heard, False
     for row in _follow(port, messages, sysex):
-        is_mpe |= port.governs(LOWER_MASTER, DRUM_CHANNEL) or port.governs(16, DRUM_CHANNEL)
+        is_mpe |= any(port.governs(master, DRUM_CHANNEL) for master in (LOWER_MASTER, UPPER_MASTER))
         if port.heard != roles or row == len(messages):
             heard[since:row] = np.isin(channels[since:row], list(roles))
             since, roles = row, port.heard

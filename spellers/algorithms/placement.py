@@ -7,9 +7,8 @@ from spellers.keys import (
     MOST_ACCIDENTALS,
     NO_KEY,
     SIGNATURE_COUNT,
-    Key,
     is_minor,
-    leaned,
+    leaned_key,
     number_of,
     signature_of,
 )
@@ -45,7 +44,7 @@ def to_side_of(centre: float, places: Ints) -> Ints:
 
 def lean_whole(found: Spelling, direction: int) -> Spelling:
     """Move a piece whose key has a twin to the side of a lean."""
-    key = Key(leaned(found.key.fifths, found.key.mode == "minor", direction), found.key.mode)
+    key = leaned_key(found.key, direction)
     if key == found.key:
         return found
     local_keys = found.local_keys

@@ -4,6 +4,7 @@ import numpy as np
 
 from spellers.hindsight.evidence import Evidence
 from spellers.hindsight.paths import FIFTHS, FIFTHS_APART, cheapest_path, run_starts
+from spellers.live.sides import MOST_REMOTE
 from spellers.piece import Floats, Ints
 from spellers.pitch import TWIN
 
@@ -13,7 +14,6 @@ _MOVE, _MOVE_PER_FIFTH = 3.0, 0.1
 _UNSURE_NOTES = 8  # By so many a passage may begin earlier or later than it was heard to.
 
 _WRITTEN = np.arange(-TWIN, TWIN)  # Each centre in flats, then in sharps.
-_MOST_REMOTE = 9
 NEAR_HOME = 2
 _NEVER = 1e6
 # Around each centre, the pitch classes that are beyond Gb or A#: E#, Cb and the like.
@@ -56,7 +56,7 @@ def written(evidence: Evidence, centres: Ints, signatures: Ints | None = None) -
     sharp = _SHARP_SIDE + _SHARP_MINOR * minor.sum(axis=1)[:, None] - _BELIEVED_SIDE * sharp_sides
     costs: Floats = _RARE_NAMES * classes @ _IS_RARE.T
     costs[:, TWIN:] += sharp
-    is_ruled_out = (centres[starts, None] != _WRITTEN % TWIN) | (np.abs(_WRITTEN) > _MOST_REMOTE)
+    is_ruled_out = (centres[starts, None] != _WRITTEN % TWIN) | (np.abs(_WRITTEN) > MOST_REMOTE)
     apart = np.add.reduceat(evidence.apart, starts) / sizes[:, 0]
     if signatures is not None:
         near = NEAR_HOME * (apart[:, None] < 0.5)  # An exercise in B owes nothing to one in Db.

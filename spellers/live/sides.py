@@ -20,7 +20,7 @@ _REACH = 4  # Fifths from a centre at which its pull ends.
 # An exercise is too short for that pull, so there the last note's centre holds its neighbours.
 _STAY, _STAY_REACH = 4.0, 2
 _NEAR_CHOSEN_KEY = 2
-_MOST_REMOTE = 9  # Further out, most names would carry a double sign.
+MOST_REMOTE = 9  # Further out, most names would carry a double sign.
 _NO_CHOICE = 99
 
 
@@ -42,7 +42,7 @@ def choose_sides(state: State, likeliest: int) -> None:
         leaning = state.scratch.sides[sharp] + strength * pull + stay * nearer
         signature = sharp if leaning > 0 else flat
         twin = sharp + flat - signature
-        if abs(signature) > _MOST_REMOTE or abs(twin - chosen) <= _NEAR_CHOSEN_KEY:
+        if abs(signature) > MOST_REMOTE or abs(twin - chosen) <= _NEAR_CHOSEN_KEY:
             signature = twin
         state.signatures[sharp] = signature
     state.centre, state.last_centred[likeliest] = state.signatures[likeliest], state.newest

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD, SIGNATURES, direction_of
 from spellers.jit import direct, kernel
-from spellers.keys import KEYS, NO_KEY, Key, leaned, number_of
+from spellers.keys import KEYS, NO_KEY, Key, leaned_key, number_of
 from spellers.live.hearing import hear_key_up
 from spellers.live.memory import NO_NOTE, NO_PLACE, RING, new_state, note_of
 from spellers.live.stream import deadline, fix_key, forget, prefer, settle, strike
@@ -209,11 +209,11 @@ class LiveSpeller:
         self._preferred = ()
 
     def _assume(self) -> None:
-        key, state = self._assumed, self._states[0]
-        if key and not state["by_passage"]:
-            key = Key(leaned(key.fifths, key.mode == "minor", int(state["lean"])), key.mode)
-        if not self._locked:
-            self._do(_FIX_KEY, number_of(None if state["by_passage"] else key), self._now)
+        if self._locked:
+            return
+        state = self._states[0]
+        key = None if state["by_passage"] else self._assumed
+        self._do(_FIX_KEY, number_of(key and leaned_key(key, int(state["lean"]))), self._now)
 
     def _do(self, action: int, value: int, t: float) -> int:
         if not self._now <= t < math.inf:

@@ -39,8 +39,7 @@ export class Chord {
       html("small", {}, ...withSigns(suffix)),
       html("span", { class: "bass" }, ...withSigns(bass)),
     );
-    const numerals = numeralParts(roman).flatMap((each) => ["/", ...figured(each)]);
-    byId("roman").replaceChildren(...numerals.slice(1));
+    byId("roman").replaceChildren(...numeralNodes(roman));
     // Or the interval "B m7" would pass for the chord Bm7.
     const kind = chord.quality && !chord.roman ? "interval: " : "";
     write(byId("quality"), kind + (chord.quality ?? ""));
@@ -48,8 +47,15 @@ export class Chord {
   }
 }
 
+/** A Roman numeral as it is set, with the one that it is applied to. */
+export function numeralNodes(roman) {
+  return numeralParts(roman)
+    .flatMap((each) => ["/", ...figured(each)])
+    .slice(1);
+}
+
 /** A numeral with its figures raised, and stacked if they are those of an inversion. */
-export function figured({ degree, raised, inversion }) {
+function figured({ degree, raised, inversion }) {
   const stack = [...inversion].map((figure) => html("span", {}, figure));
   return [
     ...withSigns(degree),

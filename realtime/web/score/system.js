@@ -3,9 +3,9 @@
 
 import { html, svg } from "../dom.js";
 import { labelOf, spoken, spokenLabel, withSigns } from "../naming.js";
-import { figured } from "../panels/chord.js";
+import { numeralNodes } from "../panels/chord.js";
 import { STAFF_HEIGHT, STEP } from "../staff/placing.js";
-import { numeralParts, symbolParts } from "../symbols.js";
+import { symbolParts } from "../symbols.js";
 
 export const MARGIN = 20; // On either side. The brace stands in it.
 // The least room around the staves, so that a system seldom grows as it fills.
@@ -88,8 +88,7 @@ function symbol(chord, { names }) {
 }
 
 function numeral({ roman }) {
-  const parts = numeralParts(roman).flatMap((each) => ["/", ...figured(each)]);
-  return html("span", { class: "numeral" }, ...parts.slice(1));
+  return html("span", { class: "numeral" }, ...numeralNodes(roman));
 }
 
 function remark(remarks) {
