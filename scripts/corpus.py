@@ -5,10 +5,11 @@ import csv
 import lzma
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +21,15 @@ from realtime.notation.rhythm.timing import QUARTER
 from spellers.keys import RELATIVE_MINOR, Key, key_number, number_of, sane_signature
 from spellers.pitch import Pitch, place_of
 
+Row = TypeVar("Row")
+
 UNKNOWN = -99  # Stands for an empty cell in any whole-number column.
 VALIDATION_SHARE = 10  # One piece in this many is never fitted on.
 
 # Their terms rule out shipping what is fitted to them, and their figures would mean nothing.
-EVALUATION_TABLES = ("keys", "paper", "played")
+EVALUATION_TABLES = ("keys", "paper", "played", "tunes", "amateurs", "variations")
+# Pieces of the other tables that are for evaluation, or that an evaluation table has too.
+_EVALUATED = re.compile(r"^Played/|FuerElise|Careless_Love|The_Entertainer")
 
 
 @dataclass(frozen=True)
@@ -45,16 +50,26 @@ class LabelledPiece:
     keys: NDArray[np.int64]
     velocities: NDArray[np.int64]
     hands: NDArray[np.int64]  # 1 for the right, 2 for the left, as the staves of a piano score.
+    voices: NDArray[np.int64]
 
     @property
     def is_validation(self) -> bool:
         return zlib.crc32(self.title.encode()) % VALIDATION_SHARE == 0
 
+    @property
+    def is_evaluated(self) -> bool:
+        """Nothing may be fitted on it, nor chosen by it."""
+        return _EVALUATED.search(self.title) is not None
+
+    @property
+    def is_for_fitting(self) -> bool:
+        return not (self.is_validation or self.is_evaluated)
+
 
 def table_for_fitting(argument: str) -> Path:
     """The type of a command-line argument that names a table to fit on."""
     path = Path(argument)
-    if path.name.partition(".")[0] in EVALUATION_TABLES:
+    if re.split("[.-]", path.name)[0] in EVALUATION_TABLES:
         raise argparse.ArgumentTypeError(
             f"{path} is an evaluation table: nothing may be fitted on it"
         )
@@ -76,35 +91,55 @@ def read_pieces(path: Path) -> Iterator[LabelledPiece]:
         midi = table.midi()
         places = _places(table, midi)
         rhythm = _rhythm(table)
-        bars, staves, signatures, velocities = (
+        bars, staves, signatures, velocities, voices = (
             table.converted(heading, _whole_number, UNKNOWN)
-            for heading in ("bar", "staff", "fifths", "velocity")
+            for heading in ("bar", "staff", "fifths", "velocity", "voice")
         )
         keys = table.converted("key", _key, UNKNOWN)
         hands = table.converted("hand", _hand, UNKNOWN)
         pieces = table.pieces() if len(table) else {}
     del table  # Its text is most of the memory.
-    columns = midi, places, *rhythm, bars, staves, signatures, keys, velocities, hands
+    columns = midi, places, *rhythm, bars, staves, signatures, keys, velocities, hands, voices
     for title, given in pieces.items():
         rows = given[np.argsort(onsets[given], kind="stable")]
         whole_numbers = (column[rows] for column in columns)
         yield LabelledPiece(title or path.name, onsets[rows], offsets[rows], *whole_numbers)
 
 
-def read_beats(
-    path: Path,
-) -> dict[str, tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]]:
-    """The time, meter and position of each beat, by title. Raises FileError."""
-    rows: dict[str, list[tuple[float, int, int]]] = {}
+def side_table(table: Path, kind: str) -> Path:
+    """Where a table's `beats`, `pedal` or `chords` are, if it has them."""
+    name, dot, suffixes = table.name.partition(".")
+    return table.with_name(f"{name}-{kind}{dot}{suffixes}")
+
+
+def read_side_table(path: Path, convert: Callable[[dict[str, str]], Row]) -> dict[str, list[Row]]:
+    """Each piece's rows, by title. Raises FileError."""
+    rows: dict[str, list[Row]] = {}
     try:
         with (lzma.open if path.suffix == ".xz" else open)(path, "rt", encoding="utf-8") as file:
             for row in csv.DictReader(file, delimiter="\t", restval=""):
-                beat = float(row["time_ms"]), _meter(row["meter"]), _ticks(row["position"])
-                rows.setdefault(row["piece"], []).append(beat)
+                rows.setdefault(row["piece"], []).append(convert(row))
     except KeyError as error:
         raise FileError(str(path), f"it has no column {error}") from None
     except (OSError, EOFError, ValueError, lzma.LZMAError) as error:
         raise FileError(str(path), str(error)) from None
+    return rows
+
+
+def read_pedals(table: Path) -> dict[str, list[tuple[float, float]]]:
+    """When the pedal goes down and up in each piece of a table of notes. Raises FileError."""
+    if not (path := side_table(table, "pedal")).is_file():
+        return {}
+    return read_side_table(path, lambda row: (float(row["down_ms"]), float(row["up_ms"])))
+
+
+def read_beats(
+    path: Path,
+) -> dict[str, tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]]:
+    """The time, meter and position of each beat, by title. Raises FileError."""
+    rows = read_side_table(
+        path, lambda row: (float(row["time_ms"]), _meter(row["meter"]), _ticks(row["position"]))
+    )
     columns = {title: np.array(beats).T for title, beats in rows.items() if len(beats) > 1}
     return {
         title: (times, meters.astype(np.int64), positions.astype(np.int64))

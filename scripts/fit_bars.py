@@ -36,7 +36,7 @@ def gather(tables: Sequence[Sequence[LabelledPiece]], moments: int, seed: int) -
 
 
 def _fit_for_fitting(path: Path) -> list[LabelledPiece]:
-    pieces = [p for p in read_pieces(path) if not p.is_validation and UNKNOWN not in p.bars]
+    pieces = [p for p in read_pieces(path) if p.is_for_fitting and UNKNOWN not in p.bars]
     if not pieces:
         raise SystemExit(f"{path} has no piece with bar numbers outside the validation split")
     return pieces

@@ -101,7 +101,7 @@ def _grid(pattern: Pattern) -> int:
 
 
 def _fit_for_fitting(path: Path) -> list[LabelledPiece]:
-    pieces = [p for p in read_pieces(path) if not p.is_validation and p.positions.max() >= 0]
+    pieces = [p for p in read_pieces(path) if p.is_for_fitting and p.positions.max() >= 0]
     if not pieces:
         raise SystemExit(f"{path} has no piece with positions outside the validation split")
     return pieces

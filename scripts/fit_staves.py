@@ -33,7 +33,7 @@ def player(tables: Sequence[Sequence[LabelledPiece]], seed: int) -> Callable[[],
 
 
 def _fit_for_fitting(path: Path) -> list[LabelledPiece]:
-    pieces = [p for p in read_pieces(path) if not p.is_validation and (p.hands != UNKNOWN).any()]
+    pieces = [p for p in read_pieces(path) if p.is_for_fitting and (p.hands != UNKNOWN).any()]
     if not pieces:
         raise SystemExit(f"{path} has no piece with a `hand` outside the validation split")
     return pieces
