@@ -4,6 +4,10 @@ import os
 
 from hypothesis import HealthCheck, settings
 
+from realtime.faults import Guard
+
+Guard.strict = True
+
 # No kernel uses BLAS, whose threads would only compete with the daemons under test.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
