@@ -1,0 +1,16 @@
+"""What may be known of the bars before the playing is heard."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from realtime.notation.meter import Meter
+from realtime.notation.tempo_map import TempoMap
+
+
+class Priors(NamedTuple):
+    meter: Meter | None = None
+    bpm: float | None = None  # Roughly, in the meter's beats. It chooses the note values.
+    downbeats: Sequence[float] = ()  # The times of key-downs that begin a bar.
+    upbeat: float | None = None  # Quarter notes from the first key-down to the first bar line.
+    swing: bool | None = None
+    grid: TempoMap | None = None  # A click's, a clock's, taps' or a file's, on the notes' clock.
