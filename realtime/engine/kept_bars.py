@@ -32,8 +32,8 @@ class KeptBars:
         first_note, first_chord = self._notes.count, self._chords.count
         for note in bar.notes:
             self._notes.append(note.id, *note.pitch, *note[2:])
-        for position, symbol in bar.chords:
-            self._chords.append(position, symbol.encode())
+        for chord in bar.chords:
+            self._chords.append(chord.position, chord.symbol.encode())
         self._bars.append(
             start,
             *(first_note, self._notes.count, first_chord, self._chords.count),

@@ -43,5 +43,5 @@ def write_musicxml(file: BinaryIO, inputs: Iterator[Spelled]) -> None:
         parts = parts_of(score, recording, spelled)
     else:
         parts = [Part(with_whole_ties(numbered(transcribed(spelled))))]
-    document = score_document(Path(spelled.file).stem, parts, every_tempo=bool(score))
+    document = score_document(Path(spelled.file).stem, parts)
     file.writelines(piece.encode() for piece in document)

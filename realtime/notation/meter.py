@@ -56,3 +56,8 @@ def beats_in(meter: Meter) -> int:
 def quarters_in(meter: Meter) -> float:
     """The length of a bar in quarter notes."""
     return 4 * meter[0] / meter[1]
+
+
+def quarters_a_beat(meter: Meter) -> float:
+    """The length of the beat that a tempo counts."""
+    return quarters_in(meter) / beats_in(meter)

@@ -1,7 +1,7 @@
 """A bar as it is written: what stands where, before anything is said of how it looks."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from realtime.notation.meter import Meter
 from spellers.keys import Key
@@ -28,10 +28,18 @@ class WrittenNote(NamedTuple):
 
 
 class WrittenChord(NamedTuple):
-    """A chord symbol, as the feed has it: `F#m7/A`."""
+    """A chord symbol, as the feed has it: `F#m7/A`. A score prints its numeral under it."""
 
     position: int
     symbol: str
+    roman: str | None = None
+
+
+class WrittenPedal(NamedTuple):
+    """The sustain pedal goes down, is lifted and put down again, or comes up."""
+
+    position: int
+    action: Literal["start", "change", "stop"]
 
 
 class WrittenTempo(NamedTuple):
@@ -60,3 +68,6 @@ class WrittenBar(NamedTuple):
     upbeat: bool = False  # The short bar is the end of a whole one, and not its start.
     guessed: bool = False  # Its bar lines and beat were found in free playing.
     swung: bool = False  # Its eighths are written straight, and were played long and short.
+    pedals: Sequence[WrittenPedal] = ()
+    heading: str | None = None  # Words to print over its start.
+    closing: Literal["double", "final"] | None = None  # Its bar line, if that is no plain one.

@@ -77,11 +77,11 @@ def check(xml):
 
 def _checked_measure(measure, index, divisions, full):
     heads, voices, now, start = [], defaultdict(list), 0, 0
-    for element in measure.iter("note", "backup"):
+    for element in measure.iter("note", "backup", "forward"):
         length = Fraction(int(element.findtext("duration") or 0), divisions)
-        if element.tag == "backup":
-            now -= length
-            assert now == 0
+        if element.tag != "note":
+            now += length if element.tag == "forward" else -length
+            assert now == 0 or element.tag == "forward" or element.getnext().tag == "direction"
             continue
         is_first = element.find("chord") is None
         if is_first:

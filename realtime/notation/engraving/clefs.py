@@ -21,6 +21,21 @@ class Clef(Enum):
 
     TREBLE = 34
     BASS = 22
+    ALTO = 28
+    # With a small 8, for instruments that sound an octave from where they are written.
+    TREBLE_UP = 41
+    TREBLE_DOWN = 27
+    BASS_DOWN = 15
+
+
+# The clef that a staff changes to, where it has one.
+_OTHER = {
+    Clef.TREBLE: Clef.BASS,
+    Clef.BASS: Clef.TREBLE,
+    Clef.ALTO: Clef.TREBLE,
+    Clef.BASS_DOWN: Clef.TREBLE_DOWN,
+}
+_GRAND = Clef.TREBLE, Clef.BASS
 
 
 class OctaveLine(NamedTuple):
@@ -29,7 +44,7 @@ class OctaveLine(NamedTuple):
     start: int
     end: int
     octaves: int
-    clef: Clef
+    is_above: bool
 
 
 class ClefChange(NamedTuple):
@@ -43,7 +58,7 @@ class ClefChange(NamedTuple):
 def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
     """The other clef is for a bar that lies well beyond the usual one, until that reads better."""
     heights = [height_of(pitch) for pitch in pitches]
-    other = Clef.BASS if usual is Clef.TREBLE else Clef.TREBLE
+    other = _OTHER.get(usual, usual)
     if not heights:
         return before
     saved = _ledger_lines(heights, usual) - _ledger_lines(heights, other)
@@ -58,9 +73,11 @@ def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
 def change_within(voice: Voice, clef: Clef, beats: Sequence[int]) -> ClefChange | None:
     """For a bar in which a voice leaps so far that its clef does not serve. Best on a beat."""
     heights = [[height_of(note.pitch) for note in symbol.chord.notes] for symbol in voice]
+    if clef not in _GRAND:
+        return None
     if all(_outwards(clef) * (clef.value - h) < TOO_FAR for chord in heights for h in chord):
         return None
-    lines = {each: [0, *accumulate(_ledger_lines(h, each) for h in heights)] for each in Clef}
+    lines = {each: [0, *accumulate(_ledger_lines(h, each) for h in heights)] for each in _GRAND}
 
     def cost(change: ClefChange) -> int:
         first, at, second = change
@@ -68,7 +85,7 @@ def change_within(voice: Voice, clef: Clef, beats: Sequence[int]) -> ClefChange 
         return lines[first][at] + lines[second][-1] - lines[second][at] + 2 * (not is_on_beat)
 
     struck = [at for at, each in enumerate(voice) if heights[at] and each.start == each.chord.start]
-    changes = (ClefChange(a, at, b) for a, b in permutations(Clef) for at in struck[1:])
+    changes = (ClefChange(a, at, b) for a, b in permutations(_GRAND) for at in struck[1:])
     best = min(changes, key=cost, default=None)
     return best if best and cost(best) + _WORTH_A_CLEF <= lines[clef][-1] else None
 
@@ -98,12 +115,12 @@ def octave_lines(voices: Sequence[Voice], clef: Clef, beats: Sequence[int]) -> l
             start, end = spans[far[0]][0], spans[far[-1]][1]
             if len(voices) > 1:
                 start, end = voices[0][0].start, voices[0][-1].end
-            lines.append(OctaveLine(start, end, octaves, clef))
+            lines.append(OctaveLine(start, end, octaves, outwards > 0))
     return lines
 
 
 def _outwards(clef: Clef) -> int:
-    return 1 if clef is Clef.TREBLE else -1
+    return -1 if clef in (Clef.BASS, Clef.BASS_DOWN) else 1
 
 
 def _ledger_lines(heights: Iterable[int], clef: Clef) -> int:

@@ -1,14 +1,14 @@
 """Whole documents: of one measure, or of a score."""
 
-import re
+import math
 from collections.abc import Iterable, Iterator, Sequence
-from html import escape
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from realtime.notation.engraving.clefs import Clef
-from realtime.notation.musicxml.marks import Marks
-from realtime.notation.musicxml.measures import Measures
+from realtime.notation.musicxml.marks import text
+from realtime.notation.musicxml.measures import Measures, divisions_of
+from realtime.notation.musicxml.tempos import tempos_of_measure, tempos_of_score
 from realtime.notation.written import WrittenBar
 from realtime.version import __version__
 
@@ -22,7 +22,6 @@ _ENCODING = (
     '<supports element="accidental" type="yes"/><supports element="beam" type="yes"/>'
     "</encoding></identification>\n"
 )
-_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class Part(NamedTuple):
@@ -36,23 +35,25 @@ class Part(NamedTuple):
 
 def measure_document(bar: WrittenBar, before: WrittenBar | None = None) -> Iterator[str]:
     """One bar of a piano, which states its own clefs, key and meter."""
-    measures = Measures(GRAND_STAFF, Marks(before=before), before)
+    measures = Measures(GRAND_STAFF, before=before)
     yield f'{_OPENING}{_ENCODING}{_part_list([Part([bar])])}<part id="P1">\n'
-    yield from measures.measure(bar)
+    yield from measures.measure(bar, tempos_of_measure(bar, before))
     yield f"</part>\n{_CLOSING}"
 
 
-def score_document(title: str, parts: Sequence[Part], every_tempo: bool = False) -> Iterator[str]:
-    """Parts that have the same bars. Unless `every_tempo`, a tempo that only drifts is left out."""
-    yield f"{_OPENING}<work><work-title>{_text(title)}</work-title></work>\n{_ENCODING}"
+def score_document(title: str, parts: Sequence[Part]) -> Iterator[str]:
+    """Parts that have the same bars. The first has the tempos and words of all."""
+    bars_of_parts = [_closed([*part.bars]) for part in parts]
+    # partitura refuses a score whose divisions change.
+    divisions = math.lcm(*{divisions_of(bar) for bars in bars_of_parts for bar in bars})
+    tempos = tempos_of_score(bars_of_parts[0])
+    yield f"{_OPENING}<work><work-title>{text(title)}</work-title></work>\n{_ENCODING}"
     yield _part_list(parts)
-    for number, part in enumerate(parts, 1):
+    for number, (part, bars) in enumerate(zip(parts, bars_of_parts, strict=True), 1):
         yield f'<part id="P{number}">\n'
-        marks = Marks(every_tempo, remarks=True) if number == 1 else None
-        measures = Measures(part.clefs, marks, is_score=True)
-        for bar, following in pairwise(chain(part.bars, [None])):
-            assert bar is not None
-            yield from measures.measure(bar, _closing_line(bar, following))
+        measures = Measures(part.clefs, leads=number == 1, divisions=divisions)
+        for bar, its_tempos in zip(bars, tempos, strict=True):
+            yield from measures.measure(bar, its_tempos)
         yield "</part>\n"
     yield _CLOSING
 
@@ -60,8 +61,8 @@ def score_document(title: str, parts: Sequence[Part], every_tempo: bool = False)
 def _part_list(parts: Sequence[Part]) -> str:
     shown = ' print-object="no"' if [part.name for part in parts] == ["Piano"] else ""
     entries = "".join(
-        f'<score-part id="P{n}"><part-name{shown}>{_text(part.name)}</part-name>'
-        f'<score-instrument id="I{n}"><instrument-name>{_text(part.name)}</instrument-name>'
+        f'<score-part id="P{n}"><part-name{shown}>{text(part.name)}</part-name>'
+        f'<score-instrument id="I{n}"><instrument-name>{text(part.name)}</instrument-name>'
         f'</score-instrument><midi-instrument id="I{n}">'
         f"<midi-program>{part.program + 1}</midi-program></midi-instrument></score-part>"
         for n, part in enumerate(parts, 1)
@@ -74,11 +75,10 @@ def _part_list(parts: Sequence[Part]) -> str:
     return f"<part-list>{entries}</part-list>\n"
 
 
-def _closing_line(bar: WrittenBar, following: WrittenBar | None) -> str | None:
-    if following is None:
-        return "light-heavy"
-    return "light-light" if following.key.fifths != bar.key.fifths else None
-
-
-def _text(text: str) -> str:
-    return escape(_NOT_TEXT.sub(" ", text), quote=False)
+def _closed(bars: list[WrittenBar]) -> list[WrittenBar]:
+    """With a double bar line before each change of signature, and a final one at the end."""
+    closed = [
+        bar._replace(closing=bar.closing or "double") if after.key.fifths != bar.key.fifths else bar
+        for bar, after in pairwise(bars)
+    ]
+    return [*closed, bars[-1]._replace(closing="final")]

@@ -1,113 +1,103 @@
-"""What stands above the staff: tempos, remarks and chord symbols."""
+"""What stands above and below the staves: tempos, remarks, chord symbols and the pedal."""
 
 import re
 from collections.abc import Iterator
 from html import escape
 from typing import NamedTuple
 
-from realtime.notation.meter import Meter, beats_in, is_compound, quarters_in
-from realtime.notation.written import WrittenBar, WrittenTempo
+from realtime.notation.meter import Meter, is_compound, quarters_a_beat
+from realtime.notation.musicxml.harmony import chord_symbol
+from realtime.notation.musicxml.tempos import Tempo
+from realtime.notation.written import WrittenBar
 
 GUESS = "Bars and rhythm are a guess"
-# A tempo is marked again once it has moved by this share: on a grid, and in free playing.
-DRIFT, FREE_DRIFT = 0.04, 0.3
-MOST_TEMPOS = 2  # In a bar. More are a gradual change or a rubato: all played, but few printed.
 
 _UNITS = {1: "whole", 2: "half", 4: "quarter", 8: "eighth", 16: "16th", 32: "32nd", 64: "64th"}
-_SYMBOL = re.compile(r"([A-G])(#+|b+|)(\S*?)(?:/([A-G])(#+|b+|))?")  # An interval has a space.
-_ALTERED = re.compile(r"(.*?[0-9]|)((?:[b#][0-9]+)+)")
-_KINDS = {
-    "": "major",
-    "m": "minor",
-    "dim": "diminished",
-    "aug": "augmented",
-    "5": "power",
-    "6": "major-sixth",
-    "m6": "minor-sixth",
-    "7": "dominant",
-    "maj7": "major-seventh",
-    "m7": "minor-seventh",
-    "m7b5": "half-diminished",
-    "dim7": "diminished-seventh",
-    "m(maj7)": "major-minor",
-    "sus2": "suspended-second",
-    "sus4": "suspended-fourth",
-    **{
-        f"{prefix}{number}": f"{kind}-{word}"
-        for prefix, kind in (("", "dominant"), ("maj", "major"), ("m", "minor"))
-        for number, word in ((9, "ninth"), (11, "11th"), (13, "13th"))
-    },
-}
+_PEDAL_DOWN = '<pedal type="start" line="yes"/>', '<sound damper-pedal="yes"/>'
+_PEDAL_UP = '<pedal type="stop" line="yes"/>', '<sound damper-pedal="no"/>'
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class Mark(NamedTuple):
-    """An element, parted where its offset belongs."""
+    """An element at a position. That of a `harmony` is parted where its offset belongs."""
 
     position: int
     head: str
-    tail: str
+    tail: str = ""
+    staff: int = 1
 
-    def at(self, start: int, end: int) -> str:
-        """The element, to stand before a note that lasts from `start` to `end`."""
-        offset = min(self.position, end - 1) - start
-        return self.head + (f"<offset>{offset}</offset>" if offset > 0 else "") + self.tail
+    def around(self, start: int, end: int, scale: int) -> tuple[str, str]:
+        """What stands before a note that lasts from `start` to `end`, and what after it."""
+        if self.tail:
+            offset = (min(self.position, end - 1) - start) * scale
+            return self.head + (f"<offset>{offset}</offset>" if offset > 0 else "") + self.tail, ""
+        if self.position <= start:
+            return self.head, ""
+        if self.position >= end:
+            return "", self.head
+        # Readers play a direction where it stands, whatever its offset says.
+        step = f"<duration>{(end - self.position) * scale}</duration>"
+        return "", f"<backup>{step}</backup>{self.head}<forward>{step}</forward>\n"
 
 
 class Marks:
-    """Give it bars in order: it marks what has changed. `remarks` says where bars are a guess."""
+    """Give it the bars of one part in order: it marks what has changed.
+
+    Only the part that `leads` has words and tempos. Only a score has numerals and the pedal, and
+    says where bars are a guess.
+    """
 
     def __init__(
-        self, every_tempo: bool = False, remarks: bool = False, before: WrittenBar | None = None
+        self, staves: int, leads: bool, is_score: bool, before: WrittenBar | None = None
     ) -> None:
-        self._every_tempo = every_tempo
-        self._remarks = remarks
-        self._guessed = self._was_gradual = False
+        self._lowest, self._leads, self._is_score = staves, leads, is_score
+        self._guessed = self._is_pedalled = False
         self._swung = bool(before and before.swung)
-        self._printed = self._played = 0.0  # In quarter notes a minute.
-        if before and before.meter and before.bpm:
-            bpm = before.tempos[-1].bpm if before.tempos else before.bpm
-            self._printed = self._played = bpm * quarters_a_beat(before.meter)
 
-    def of(self, bar: WrittenBar, shift: int) -> list[Mark]:
-        """The marks of a bar, in order."""
-        marks = [*self._tempos(bar), *map(_words, self._news(bar))]
-        for position, symbol in bar.chords:
-            if harmony := _harmony(symbol):
-                marks.append(Mark(position, harmony, "<staff>1</staff></harmony>\n"))
-        marks.sort(key=lambda mark: mark.position)
-        return [mark._replace(position=mark.position + shift) for mark in marks]
+    def of(self, bar: WrittenBar, tempos: list[Tempo], ends_at: int | None) -> list[Mark]:
+        """The marks of a bar, in order. `ends_at` is its length if the music ends with it."""
+        marks = []
+        if self._leads:
+            marks += [_tempo(bar, tempo) for tempo in tempos]
+            marks += map(_words, self._news(bar))
+        for position, symbol, roman in bar.chords:
+            if content := chord_symbol(symbol):
+                marks.append(Mark(position, f"<harmony>{content}", "<staff>1</staff></harmony>\n"))
+            if content and roman and self._is_score:
+                # As words: music21 and partitura refuse a file whose `function` they cannot parse.
+                marks.append(self._below(position, f"<words>{text(roman)}</words>"))
+        if self._is_score:
+            marks += self._pedals(bar, ends_at)
+        return sorted(marks, key=lambda mark: mark.position)
 
     def _news(self, bar: WrittenBar) -> Iterator[str]:
+        if bar.heading:
+            yield text(bar.heading)
         is_guess = bar.guessed or bar.meter is None
-        if self._remarks and bar.notes and is_guess != self._guessed:
+        if self._is_score and bar.notes and is_guess != self._guessed:
             self._guessed = is_guess
             yield GUESS if is_guess else "In time"
         if bar.swung != self._swung and _has_offbeat(bar):
             self._swung = bar.swung
             yield "Swing" if bar.swung else "Straight"
 
-    def _tempos(self, bar: WrittenBar) -> Iterator[Mark]:
-        if not (bar.meter and bar.bpm and bar.divisions):
-            return
-        beat = quarters_a_beat(bar.meter)
-        drift = 0 if self._every_tempo else FREE_DRIFT if bar.guessed else DRIFT
-        if len(bar.tempos) > MOST_TEMPOS or (self._was_gradual and bar.tempos):
-            drift = FREE_DRIFT
-        self._was_gradual = bool(bar.tempos)
-        room_from = 0.0
-        for position, bpm in (WrittenTempo(0, bar.bpm), *bar.tempos):
-            quarters = bpm * beat
-            sound = f'<sound tempo="{quarters:.3f}"/>'.replace(".000", "")
-            has_moved = abs(quarters - self._printed) > max(drift * self._printed, beat / 2)
-            if has_moved and position >= room_from:
-                self._printed, room_from = quarters, position + beat * bar.divisions
-                head = _direction(_metronome(bar.meter, bpm, bar.guessed))
-            elif self._every_tempo and abs(quarters - self._played) > 1e-6:
-                head = _direction("<words/>")
-            else:
-                continue
-            self._played = quarters
-            yield Mark(position, head, f"<staff>1</staff>{sound}</direction>\n")
+    def _pedals(self, bar: WrittenBar, ends_at: int | None) -> Iterator[Mark]:
+        """Each line that starts also stops, even in an excerpt that begins under the pedal."""
+        for position, action in (*bar.pedals, *([(ends_at, "stop")] if ends_at else ())):
+            # A change is a stop and a start, since MuseScore 3 and partitura ignore `change`.
+            if self._is_pedalled:
+                yield self._below(position, *_PEDAL_UP)
+            self._is_pedalled = action != "stop"
+            if self._is_pedalled:
+                yield self._below(position, *_PEDAL_DOWN)
+
+    def _below(self, position: int, content: str, sound: str = "") -> Mark:
+        return Mark(position, _direction(content, sound, self._lowest, "below"), "", self._lowest)
+
+
+def text(words: str) -> str:
+    """Any text, as the content of an element."""
+    return escape(_NOT_TEXT.sub(" ", words), quote=False)
 
 
 def _has_offbeat(bar: WrittenBar) -> bool:
@@ -118,9 +108,13 @@ def _has_offbeat(bar: WrittenBar) -> bool:
     return any(2 * ((note.position - shift) % quarter) == quarter for note in bar.notes)
 
 
-def quarters_a_beat(meter: Meter) -> float:
-    """The length of the beat that a tempo counts."""
-    return quarters_in(meter) / beats_in(meter)
+def _tempo(bar: WrittenBar, tempo: Tempo) -> Mark:
+    assert bar.meter
+    shown = "<words/>"
+    if tempo.printed:
+        shown = _metronome(bar.meter, tempo.printed / quarters_a_beat(bar.meter), tempo.is_rough)
+    sound = f'<sound tempo="{tempo.played:.3f}"/>'.replace(".000", "")
+    return Mark(round(tempo.quarter * (bar.divisions or 0)), _direction(shown, sound))
 
 
 def _metronome(meter: Meter, bpm: float, is_rough: bool) -> str:
@@ -132,37 +126,12 @@ def _metronome(meter: Meter, bpm: float, is_rough: bool) -> str:
     )
 
 
-def _direction(content: str) -> str:
-    return f'<direction placement="above"><direction-type>{content}</direction-type>'
-
-
-def _words(text: str) -> Mark:
-    return Mark(0, _direction(f"<words>{text}</words>"), "<staff>1</staff></direction>\n")
-
-
-def _harmony(symbol: str) -> str | None:
-    """Readers print `text`, and play or transpose by the kind and the degrees."""
-    match = _SYMBOL.fullmatch(symbol)
-    if match is None:
-        return None
-    step, sign, suffix, bass, bass_sign = match.groups()
-    degrees = ""
-    altered = None if suffix in _KINDS else _ALTERED.fullmatch(suffix)
-    if altered and altered[1] in _KINDS:
-        suffix, degrees = altered[1], "".join(map(_degree, re.findall("[b#][0-9]+", altered[2])))
-    kind = f'<kind text="{escape(suffix)}">{_KINDS.get(suffix, "other")}</kind>'
-    over = _named("bass", bass, bass_sign) if bass else ""
-    return f"<harmony>{_named('root', step, sign)}{kind}{over}{degrees}"
-
-
-def _named(role: str, step: str, sign: str) -> str:
-    alter = f"<{role}-alter>{sign.count('#') - sign.count('b')}</{role}-alter>" if sign else ""
-    return f"<{role}><{role}-step>{step}</{role}-step>{alter}</{role}>"
-
-
-def _degree(text: str) -> str:
+def _direction(content: str, sound: str = "", staff: int = 1, placement: str = "above") -> str:
     return (
-        f"<degree><degree-value>{text[1:]}</degree-value>"
-        f"<degree-alter>{1 if text[0] == '#' else -1}</degree-alter>"
-        f"<degree-type>{'alter' if text[1:] == '5' else 'add'}</degree-type></degree>"
+        f'<direction placement="{placement}"><direction-type>{content}</direction-type>'
+        f"<staff>{staff}</staff>{sound}</direction>\n"
     )
+
+
+def _words(words: str) -> Mark:
+    return Mark(0, _direction(f"<words>{words}</words>"))

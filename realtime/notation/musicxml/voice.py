@@ -15,13 +15,15 @@ _TYPES += ["64th", "128th", "256th", "512th", "1024th"]
 _SIGNS = {"n": "natural", "#": "sharp", "b": "flat", "##": "double-sharp", "bb": "flat-flat"}
 
 
-def voice_elements(voice: Voice, number: int, staff: int, signs: Signs) -> Iterator[str]:
-    """The elements of each symbol."""
+def voice_elements(
+    voice: Voice, number: int, staff: int, signs: Signs, scale: int
+) -> Iterator[str]:
+    """The elements of each symbol. The document has `scale` divisions to each of the bar's."""
     in_voice, on_staff = f"<voice>{number}</voice>", f"<staff>{staff}</staff>"
     for index, symbol in enumerate(voice):
         stem = symbol.stem
         graces = _graces(symbol.graces, in_voice, on_staff, stem, signs) if symbol.graces else ""
-        duration = f"<duration>{symbol.end - symbol.start}</duration>"
+        duration = f"<duration>{(symbol.end - symbol.start) * scale}</duration>"
         value = in_voice + _value(symbol)
         ratio, bracket = _tuplet(voice, index) if symbol.tuplet else ("", "")
         chord = symbol.chord
@@ -39,7 +41,8 @@ def voice_elements(voice: Voice, number: int, staff: int, signs: Signs) -> Itera
             ties = "" if is_struck else '<tie type="stop"/>'
             if symbol.end < chord.end or note.tied:
                 ties += '<tie type="start"/>'
-            roll = "<arpeggiate/>" if note.rolled and is_struck else ""
+            # MuseScore 3 reports an error for a roll with no direction.
+            roll = '<arpeggiate direction="up"/>' if note.rolled and is_struck else ""
             name, sign = (f' id="n{note.id}"', _sign(note, signs)) if is_struck else ("", "")
             notations = _notations(ties.replace("<tie ", "<tied ") + bracket + roll)
             elements.append(
@@ -73,7 +76,7 @@ def _value(symbol: Symbol) -> str:
 
 
 def _tuplet(voice: Voice, index: int) -> tuple[str, str]:
-    """A member's ratio, and the end of the bracket if it has one. A beam spares the bracket."""
+    """A member's ratio, and the end of the bracket if it has one. Beamed ones need no bracket."""
     tuplet = voice[index].tuplet
     assert tuplet is not None
     ratio = (

@@ -186,7 +186,7 @@ def test_a_score_states_only_what_changes():
     assert score.texts("fifths") == ["0", "2"]
     assert score.texts("beats") == ["4", "6"]
     assert score.texts("per-minute") == ["100", "60"]
-    assert [each.get("tempo") for each in score.root.iter("sound")] == ["100", "90"]
+    assert [each.get("tempo") for each in score.root.iter("sound")] == ["100", "102", "90"]
     assert score.texts("bar-style") == ["light-light", "light-heavy"]
 
 
@@ -201,8 +201,8 @@ def test_chord_symbols_stand_at_their_beats_and_intervals_are_left_out():
     chords = [WrittenChord(36 * beat, symbol) for beat, symbol in enumerate(symbols)]
     score = engraved(bar_of([144], chords=chords))
     assert score.texts("root-step") == ["F", "B", "C"]
-    assert score.texts("kind") == ["minor-seventh", "dominant", "other"]
-    assert (score.texts("bass-step"), score.texts("degree-value")) == (["C"], ["9"])
+    assert score.texts("kind") == ["minor-seventh", "dominant", "major-sixth"]
+    assert (score.texts("bass-step"), score.texts("degree-value")) == (["C"], ["9", "9"])
     assert score.texts("harmony/offset") == ["72", "108"]
 
 
