@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.random import Generator
 
 from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
 from fitting.staves.excerpts import Excerpt, excerpt, exercise
@@ -17,7 +18,11 @@ from realtime.notation.hands import WEIGHTS
 EXERCISES = 0.12  # Their share of the excerpts. They are shorter than the others.
 
 
-def player(tables: Sequence[Sequence[LabelledPiece]], seed: int) -> Callable[[], Excerpt]:
+def player(
+    tables: Sequence[Sequence[LabelledPiece]],
+    seed: int,
+    drill: Callable[[Generator], Excerpt] = exercise,
+) -> Callable[[], Excerpt]:
     """Gives excerpts at random. A table's share goes by the fourth root of its size."""
     random = np.random.default_rng(seed)
     pieces = [piece for table in tables for piece in table]
@@ -26,7 +31,7 @@ def player(tables: Sequence[Sequence[LabelledPiece]], seed: int) -> Callable[[],
 
     def play() -> Excerpt:
         if random.random() < EXERCISES:
-            return exercise(random)
+            return drill(random)
         return excerpt(pieces[np.searchsorted(bounds, random.uniform(0, bounds[-1]))], random)
 
     return play

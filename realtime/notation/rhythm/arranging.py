@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Collection, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from realtime.notation.note import CHORD_MS, Note
+from realtime.notation.rhythm.exact import TrueEndings
 from realtime.notation.rhythm.ornaments import key_up, undoubled
 from realtime.notation.rhythm.positions import Reading
 from realtime.notation.rhythm.timing import QUARTER, Timing
@@ -23,8 +24,13 @@ def measured(
     timing: Timing,
     reading: Reading,
     may_tie: Collection[Note],
+    is_literal: bool = False,
 ) -> tuple[int, list[WrittenNote]]:
-    """The divisions of a quarter, and the notes: first those tied in, then the bar's own."""
+    """The divisions of a quarter, and the notes: first those tied in, then the bar's own.
+
+    `is_literal` says that keys rise where the notes end. Then none is shortened to save a voice,
+    and one may come as several, tied to each other.
+    """
     everyone = [*(note for note, _ in ties), *notes]
     spans = [Span(note.pitch.midi, 0, 0, voice) for note, voice in ties]
     spans += [Span(n.pitch.midi, at, at) for n, at in zip(notes, reading.positions, strict=True)]
@@ -34,13 +40,15 @@ def measured(
     key_ups = [min(key_up(note), timing.tied_at) for note in undoubled(everyone)]
     for staff in {note.staff for note in everyone}:
         own = [index for index in mains if everyone[index].staff == staff]
-        endings = Endings(timing, sorted({spans[index].position for index in own}), ruler)
+        own.sort(key=lambda index: spans[index].position)
+        onsets = sorted({spans[index].position for index in own})
+        endings = TrueEndings(timing, onsets) if is_literal else Endings(timing, onsets, ruler)
         for position, together in groupby(own, lambda index: spans[index].position):
             chord = list(together)
             ups = [key_ups[index] for index in chord]
             for index, end in zip(chord, endings.of_chord(position, ups), strict=True):
                 spans[index].end = end
-        assign_voices([spans[index] for index in own])
+        assign_voices([spans[index] for index in own], may_shorten=not is_literal)
     for grace, main in graces.items():
         spans[grace].voice = (
             spans[main].voice if everyone[grace].staff == everyone[main].staff else 1
@@ -56,14 +64,15 @@ def measured(
             note.pitch,
             note.staff,
             span.voice,
-            span.position // unit,
-            (span.end - span.position) // unit,
-            tied=span.end == length and note in may_tie,
-            continued=index < len(ties),
+            start // unit,
+            (end - start) // unit,
+            tied=end < span.end or (end == length and note in may_tie),
+            continued=start > span.position or index < len(ties),
             grace=index in graces,
             rolled=index - len(ties) in reading.rolled,
         )
         for index, (note, span) in enumerate(zip(everyone, spans, strict=True))
+        for start, end in pairwise((span.position, *span.cuts, span.end))
     ]
 
 

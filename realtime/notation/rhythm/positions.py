@@ -9,7 +9,7 @@ import numpy as np
 
 from realtime.notation.meter import is_compound
 from realtime.notation.note import Note
-from realtime.notation.rhythm import ornaments, swing
+from realtime.notation.rhythm import exact, ornaments, swing
 from realtime.notation.rhythm import search as beam
 from realtime.notation.rhythm.search import Floats
 from realtime.notation.rhythm.timing import FINEST, PHASES, QUARTER, Timing
@@ -48,15 +48,50 @@ def _patterns(compound: bool) -> Floats:
 
 
 def read_rhythm(
-    notes: Sequence[Note], timing: Timing, habits: Habits, overrun: bool = False
+    notes: Sequence[Note],
+    timing: Timing,
+    habits: Habits,
+    overrun: bool = False,
+    swings: bool | None = None,
+    is_exact: bool = False,
 ) -> Reading:
-    """The likeliest reading of a bar. With `overrun`, notes may lie at or past its end."""
+    """The likeliest reading of a bar. With `overrun`, notes may lie at or past its end.
+
+    Hindsight may know whether the bar `swings`, and that a program has put it on the grid.
+    """
     compound = is_compound(timing.meter)
     if compound != habits.compound:
         habits = Habits(compound=compound, lag_ms=habits.lag_ms)
     if not notes:
         return Reading([], {}, set(), habits)
-    notes = ornaments.undoubled(notes)
+    if timing.cell != QUARTER:
+        swings = False
+    fixed = exact.on_grid(notes, timing, range(len(notes))) if is_exact else {}
+    if len(fixed) == len(notes):
+        reading = Reading([fixed[index] for index in range(len(notes))], {}, set(), habits)
+    else:
+        reading = _search(ornaments.undoubled(notes), timing, habits, overrun, swings)
+        if is_exact:
+            reading = _with_fixed(reading, exact.on_grid(notes, timing, reading.graces))
+    if swings is not False and (
+        even := swing.straightened(reading.positions, swings or habits.swung)
+    ):
+        return reading._replace(positions=even, habits=reading.habits._replace(swung=True))
+    return reading
+
+
+def _with_fixed(reading: Reading, fixed: dict[int, int]) -> Reading:
+    positions = [fixed.get(index, at) for index, at in enumerate(reading.positions)]
+    graces = {grace: main for grace, main in reading.graces.items() if grace not in fixed}
+    for grace, main in graces.items():
+        positions[grace] = positions[main]
+    return Reading(positions, graces, reading.rolled - fixed.keys(), reading.habits)
+
+
+def _search(
+    notes: Sequence[Note], timing: Timing, habits: Habits, overrun: bool, swings: bool | None
+) -> Reading:
+    compound = habits.compound
     cell, patterns = timing.cell, _patterns(compound)
     cell_ms, scale = timing.quarter_ms * cell / QUARTER, cell // PHASES
     cells, lag = timing.whole / cell, habits.lag_ms / cell_ms
@@ -71,7 +106,7 @@ def read_rhythm(
     table, mains = _describe(notes, places, rolled, timing.quarter_ms)
 
     beams = np.empty((len(notes) + 1, beam.BEAM, beam.COLUMNS))
-    _begin(beams[0], habits, may_swing=cell == QUARTER)
+    _begin(beams[0], habits, swings)
     limit = -(-timing.ticks // scale) + overrun * PHASES
     beam.search(table, patterns, beams, cell_ms, timing.beat // cell, cell // FINEST, limit)
     best, feels = _choose(beams[-1], patterns)
@@ -94,8 +129,6 @@ def read_rhythm(
     recent = last[beam.NODE], *last[beam.RECENT : -1]
     lag_ms = min(max(lag_ms, -MOST_LAG_MS), MOST_LAG_MS)
     swung = last[beam.FEEL] == beam.SWUNG if swing.has_eighths(positions) else habits.swung
-    if cell == QUARTER and (straight := swing.straightened(positions, habits.swung)):
-        positions, swung = straight, True
     return Reading(positions, graces, rolled, Habits(feels, recent, compound, lag_ms, swung))
 
 
@@ -117,11 +150,15 @@ def _describe(
     return np.array(rows, np.float64), mains
 
 
-def _begin(readings: Floats, habits: Habits, may_swing: bool) -> None:
+def _begin(readings: Floats, habits: Habits, swings: bool | None) -> None:
     """One reading for each way of playing, in order of cost."""
     readings[:] = beam.NEVER, -1, 0, 0, 0, 0, 0, 0, 0, -1, -1, *habits.recent
-    feels = [pair for pair in enumerate(habits.feels) if may_swing or pair[0] != beam.SWUNG]
-    for row, (feel, cost) in enumerate(sorted(feels, key=lambda pair: pair[1])):
+    feels = dict(enumerate(habits.feels))
+    if swings:
+        feels[beam.SWUNG] = 0.0
+    elif swings is not None:
+        del feels[beam.SWUNG]
+    for row, (feel, cost) in enumerate(sorted(feels.items(), key=lambda pair: pair[1])):
         readings[row, beam.FEEL], readings[row, beam.COST] = feel, cost
 
 

@@ -2,10 +2,18 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime.notation.rhythm.search import Floats
 from realtime.notation.rhythm.timing import QUARTER
 
 THIRD, HALF = QUARTER // 3, QUARTER // 2
 FEWEST_PAIRS = 2  # In a bar, to begin with.
+SWUNG_PLACES = 0.57, 0.71  # Of a beat: later than an eighth, and sooner than a sixteenth.
+ON_BEAT = 0.14
+AROUND = 48  # Beats on each side, over which hindsight hears swing.
+LEAST_PAIRS, LEAST_SHARE = 4, 0.6  # Of the divided beats there.
 
 
 def straightened(positions: Sequence[int], was_swung: bool) -> list[int] | None:
@@ -27,3 +35,17 @@ def straightened(positions: Sequence[int], was_swung: bool) -> list[int] | None:
 
 def has_eighths(positions: Sequence[int]) -> bool:
     return any(at % QUARTER == HALF for at in positions)
+
+
+def swung_beats(onsets: Floats, beats: Floats) -> NDArray[np.bool_]:
+    """Whether the playing around each of some beats swings. All are in quarters, in order."""
+    beat, phase = np.divmod(onsets, 1)
+    is_off = (phase > ON_BEAT) & (phase < 1 - ON_BEAT)
+    divided, index = np.unique(beat[is_off], return_inverse=True)
+    is_swung = (phase[is_off] > SWUNG_PLACES[0]) & (phase[is_off] < SWUNG_PLACES[1])
+    pairs = np.cumsum([0, *(np.bincount(index, ~is_swung, len(divided)) == 0)])
+    first, after = (np.searchsorted(divided, beats + way * AROUND) for way in (-1, 1))
+    swung: NDArray[np.bool_] = pairs[after] - pairs[first] >= np.maximum(
+        LEAST_PAIRS, LEAST_SHARE * (after - first)
+    )
+    return swung

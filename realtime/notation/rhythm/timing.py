@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from realtime.notation.meter import MINUTE_MS, Meter, beats_in, is_compound, quarters_in
 
 PHASES = 16 * 9 * 5 * 7  # The places of a cell.
-QUARTER = 8 * PHASES  # Ticks, in which all positions and values are whole.
+QUARTER = 8 * PHASES * 11 * 13  # Ticks, in which all positions and values are whole.
 FINEST = QUARTER // 16  # A 64th note.
 
 # A key that is still down so long after a bar line is tied over it, and no mere legato.

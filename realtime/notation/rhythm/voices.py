@@ -1,10 +1,14 @@
-"""Puts one staff's notes into two voices at most, shortening any that would need a third."""
+"""Puts one staff's notes into an upper and a lower voice.
 
-from bisect import bisect_left
+A note that neither has room for shortens another, or else goes into a third voice of tied chords.
+"""
+
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+INNER = 3
 LOOKAHEAD = 16  # A long note is compared with so many of the notes that begin under it.
 
 
@@ -16,15 +20,21 @@ class Span:
     position: int
     end: int
     voice: int = 0
+    cuts: Sequence[int] = ()  # Where it is written again, under a tie.
 
 
-def assign_voices(spans: Sequence[Span]) -> None:
-    """Set the voice of each note, given in order of position, and maybe its end."""
+def assign_voices(spans: Sequence[Span], may_shorten: bool = True) -> None:
+    """Set the voice of each note, given in order of position, and maybe its end or its cuts."""
     positions = [span.position for span in spans]
     sounding: dict[int, list[Span]] = {}
-    for position, struck in groupby(spans, lambda span: span.position):
+    for position, together in groupby(spans, lambda span: span.position):
         sounding = {voice: chord for voice, chord in sounding.items() if chord[0].end > position}
-        chords = _chords(list(struck), room=2 if not sounding else 1)
+        struck = list(together)
+        if not may_shorten:
+            struck = _without_inner(struck, room=2 - len(sounding))
+            if not struck:
+                continue
+        chords = _chords(struck, room=2 if not sounding else 1)
         if len(chords) == 2:
             voices = [2, 1] if _old_voice(chords[0]) == 2 or _old_voice(chords[1]) == 1 else [1, 2]
         elif len(sounding) == 2:
@@ -36,11 +46,40 @@ def assign_voices(spans: Sequence[Span]) -> None:
             first = bisect_left(positions, position + 1)
             under = spans[first : min(bisect_left(positions, chords[0][0].end), first + LOOKAHEAD)]
             is_lower = bool(under) and _height(under) > _height(chords[0])
-            voices = [_old_voice(chords[0]) or 1 + is_lower]
+            voices = [_old_voice(chords[0]) % INNER or 1 + is_lower]
         for voice, chord in zip(voices, chords, strict=True):
             sounding[voice] = chord
             for span in chord:
                 span.voice = voice
+    if not may_shorten:
+        _tie_together([span for span in spans if span.voice == INNER])
+
+
+def _without_inner(spans: list[Span], room: int) -> list[Span]:
+    """Of notes that begin together, the outer chords that there is room for."""
+    by_end: dict[int, list[Span]] = {}
+    for span in spans:
+        by_end.setdefault(span.end, []).append(span)
+    if len(by_end) <= room:
+        return spans
+    highest, *others = sorted(by_end.values(), key=_height, reverse=True)
+    chords = sorted([highest, *reversed(others)], key=lambda chord: _old_voice(chord) == INNER)
+    for chord in chords[room:]:
+        for span in chord:
+            span.voice = INNER
+    return [span for chord in chords[:room] for span in chord]
+
+
+def _tie_together(spans: Sequence[Span]) -> None:
+    """Make one voice of chords from notes that overlap, cut wherever one comes or goes."""
+    latest: dict[int, Span] = {}
+    for span in spans:
+        if (before := latest.get(span.midi)) and before.position < span.position < before.end:
+            before.end = span.position
+        latest[span.midi] = span
+    edges = sorted({edge for span in spans for edge in (span.position, span.end)})
+    for span in spans:
+        span.cuts = edges[bisect_right(edges, span.position) : bisect_left(edges, span.end)]
 
 
 def _chords(spans: list[Span], room: int) -> list[list[Span]]:

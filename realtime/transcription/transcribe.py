@@ -1,0 +1,111 @@
+"""The one function from notes and hints to a score."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Literal, get_args
+
+import numpy as np
+
+from realtime.beats.hindsight import Found, Playing, find_bars
+from realtime.beats.priors import Priors
+from realtime.notation.engraving.clefs import Clef
+from realtime.notation.musicxml import Part
+from realtime.notation.tempo_map import TempoMap
+from realtime.transcription.bars import measured, unmeasured
+from realtime.transcription.hints import HintError, Hints, check_hints, downbeats_of
+from realtime.transcription.lead import tune_of
+from realtime.transcription.pedal import add_pedal
+from realtime.transcription.played import Columns, Pedal, Played
+from realtime.transcription.score import Score, joined
+from realtime.transcription.signatures import add_keys
+from realtime.transcription.staves import with_staves
+
+Layout = Literal["piano", "lead"]
+LAYOUTS: tuple[Layout, ...] = get_args(Layout)
+
+PIANO = Part(())
+LEAD = Part((), clefs=(Clef.TREBLE,))
+
+# Free playing begins anew after such a gap between key-downs, and such a time with no key down.
+SILENCE_MS, KEYS_UP_MS = 3850.0, 1500.0
+LONGEST_NOTE_MS = 10_000.0  # Or after this gap, whatever is held.
+
+
+def transcribe(
+    notes: Sequence[Played],
+    hints: Hints = Hints(),  # noqa: B008 (a tuple cannot change)
+    *,
+    pedal: Pedal = (),
+    grid: TempoMap | None = None,
+    parts: Sequence[Part] = (PIANO,),
+    layout: Layout = "piano",
+    symbols: bool = False,
+) -> Score:
+    """The score of some notes, given in any order. Raises HintError.
+
+    `grid` is a click's, a clock's or a file's bars, and is kept if the notes bear it out. `parts`
+    are the instruments, without bars; one with two clefs is played by two hands.
+    """
+    check_hints(notes, hints)
+    shown = [LEAD] if layout == "lead" else parts
+    if hints.hidden or not notes:
+        return Score([part._replace(bars=[]) for part in shown], [])
+    notes = sorted(notes, key=lambda note: (note.onset, note.pitch.midi, note.release))
+    notes = with_staves(notes, parts)
+    scores = []
+    for heard, found in _passages(notes, hints, pedal, None if hints.are_of_bars else grid):
+        by_part: list[list[Played]] = [[] for _ in shown]
+        for note in tune_of(heard, parts) if layout == "lead" else heard:
+            by_part[note.part].append(note)
+        if found:
+            bars = measured(heard, by_part, found, found.bars is grid, hints)
+        else:
+            bars = unmeasured(heard, by_part)
+        heard = add_keys(bars, heard, hints.key)
+        if layout != "lead":
+            add_pedal(bars, heard, pedal, _pedalled(parts))
+        filled = [part._replace(bars=its) for part, its in zip(shown, bars.parts, strict=True)]
+        scores.append(Score(filled, bars.starts, bars.grid))
+    return joined(scores)
+
+
+def _passages(
+    notes: list[Played], hints: Hints, pedal: Pedal, grid: TempoMap | None
+) -> Iterator[tuple[list[Played], Found | None]]:
+    """The notes between silences, with their bars. A grid that is kept runs through silences."""
+    columns, pedals = Columns.of(notes), np.array([down for down, _ in pedal], np.float64)
+    gaps = np.diff(columns.onsets)
+    quiet = columns.onsets[1:] - np.maximum.accumulate(columns.releases)[:-1]
+    is_silence = ((gaps >= SILENCE_MS) & (quiet >= KEYS_UP_MS)) | (gaps >= LONGEST_NOTE_MS)
+    cuts = [0, *(np.flatnonzero(is_silence) + 1).tolist(), len(notes)]
+    if grid and len(cuts) > 2:
+        found = _find(Playing(*columns, pedals), Priors(swing=hints.swing, grid=grid))
+        if found and found.bars is grid:
+            yield notes, found
+            return
+    marked = [note.onset for note in downbeats_of(notes, hints)]
+    for first, after in pairwise(cuts):
+        start, end = notes[first].onset, notes[after].onset if after < len(notes) else math.inf
+        priors = Priors(
+            meter=hints.meter,
+            bpm=hints.bpm,
+            downbeats=tuple(t for t in marked if start <= t < end),
+            upbeat=None if first or hints.upbeat is None else float(hints.upbeat),
+            swing=hints.swing,
+            grid=grid,
+        )
+        pressed = pedals[slice(*np.searchsorted(pedals, (start - SILENCE_MS / 2, end)))]
+        playing = Playing(*Columns(*(column[first:after] for column in columns)), pressed)
+        yield notes[first:after], _find(playing, priors)
+
+
+def _find(playing: Playing, priors: Priors) -> Found | None:
+    try:
+        return find_bars(playing, priors)
+    except ValueError as error:
+        raise HintError(str(error)) from None
+
+
+def _pedalled(parts: Sequence[Part]) -> int:
+    return next((index for index, part in enumerate(parts) if len(part.clefs) > 1), 0)
