@@ -29,6 +29,10 @@ FINEST_GRID = 24
 GRIDS = {"simple": (4, 6, 8, 12), "compound": (6, 9, 12)}
 TUPLETS = {"simple": (5, 7, 9, 10, 12, 14, 16), "compound": (2, 4, 5, 7, 8, 9, 18, 24)}
 RARE = 1e-3
+# Players are less exact than the search allows for, and a reader would rather have the plainer of
+# two readings. So these count for less than print has them. They were chosen on `students`.
+FINE, TRIPLET, BROKEN_TRIPLET, ODD_TUPLET = 0.2, 0.25, 0.03, 0.02
+QUARTER_TRIPLET = (0, 2 * PHASES // 3), (PHASES // 3,)  # Its two cells.
 
 
 def count_patterns(piece: LabelledPiece, kind: str) -> Counter[Pattern]:
@@ -67,7 +71,18 @@ def odds_of(tables: Sequence[Sequence[LabelledPiece]], kind: str) -> Odds:
         for first in (0, 1):
             odds[tuple(range(0, PHASES, PHASES // steps))[first:]] += RARE / 10 / (1 + 4 * first)
     del odds[()]
-    return odds
+    return {pattern: chance * _plainness(pattern, kind) for pattern, chance in odds.items()}
+
+
+def _plainness(pattern: Pattern, kind: str) -> float:
+    steps = _grid(pattern)
+    if kind == "compound":
+        return 1.0 if 6 % steps == 0 else FINE if 24 % steps == 0 else ODD_TUPLET
+    if steps.bit_count() == 1:
+        return 1.0 if steps <= 4 else FINE
+    if 48 % steps:
+        return ODD_TUPLET
+    return TRIPLET if len(pattern) == steps or pattern in QUARTER_TRIPLET else BROKEN_TRIPLET
 
 
 def tree_of(odds: Odds) -> NDArray[np.float32]:

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from realtime.notation.note import CHORD_MS, Note
 from realtime.notation.rhythm.exact import TrueEndings
-from realtime.notation.rhythm.ornaments import key_up, undoubled
+from realtime.notation.rhythm.ornaments import key_up, key_ups
 from realtime.notation.rhythm.positions import Reading
 from realtime.notation.rhythm.timing import QUARTER, Timing
 from realtime.notation.rhythm.values import Endings, Ruler
@@ -37,7 +37,7 @@ def measured(
     graces = {len(ties) + grace: len(ties) + main for grace, main in reading.graces.items()}
     mains = [index for index in range(len(spans)) if index not in graces]
     ruler = Ruler(timing, [(everyone[i].onset, spans[i].position) for i in mains[len(ties) :]])
-    key_ups = [min(key_up(note), timing.tied_at) for note in undoubled(everyone)]
+    let_go = [*map(key_up, everyone)] if is_literal else key_ups(everyone)
     for staff in {note.staff for note in everyone}:
         own = [index for index in mains if everyone[index].staff == staff]
         own.sort(key=lambda index: spans[index].position)
@@ -45,7 +45,7 @@ def measured(
         endings = TrueEndings(timing, onsets) if is_literal else Endings(timing, onsets, ruler)
         for position, together in groupby(own, lambda index: spans[index].position):
             chord = list(together)
-            ups = [key_ups[index] for index in chord]
+            ups = [min(let_go[index], timing.tied_at) for index in chord]
             for index, end in zip(chord, endings.of_chord(position, ups), strict=True):
                 spans[index].end = end
         assign_voices([spans[index] for index in own], may_shorten=not is_literal)

@@ -16,6 +16,7 @@ LEGATO_MS = 70.0  # Keys that overlap for longer were meant to sound together.
 DOUBLED_MS = 60.0  # No finger repeats a key so soon: it bounced, or two layers send it.
 BRUSHED_MS = 15.0  # A key that is up again so soon says nothing of its chord.
 ONE_GRIP_MS = 100.0  # Keys that go down and come up this close, and are held, were likely a chord.
+TRILL_MS = 150.0  # Steps that are so quick overlap by as much again, and still form one line.
 NEIGHBOURS = 8  # A note's ornaments are looked for among so many notes.
 
 # Costs, in nats. A note on a plain place of a plain pattern costs about 4.5.
@@ -42,6 +43,22 @@ def undoubled(notes: Sequence[Note]) -> list[Note]:
             whole[index] = replace(note, released=double.released)
         later[note.pitch.midi] = whole[index]
     return whole
+
+
+def key_ups(notes: Sequence[Note]) -> list[float]:
+    """When each note is let go. In a trill or a run, that is when the next is struck."""
+    notes = undoubled(notes)
+    ups = [key_up(note) for note in notes]
+    for index, note in enumerate(notes):
+        for other in notes[index + 1 : index + 4]:
+            gap = other.onset - note.onset
+            if gap > TRILL_MS:
+                break
+            is_step = 0 < abs(other.pitch.midi - note.pitch.midi) <= STEP
+            if is_step and gap > GRACE_GAPS_MS[0] and ups[index] < other.onset + TRILL_MS:
+                ups[index] = min(ups[index], other.onset)
+                break
+    return ups
 
 
 def rolls(notes: Sequence[Note]) -> Iterator[range]:
