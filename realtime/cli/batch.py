@@ -5,16 +5,17 @@ import logging
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from pathlib import Path
 
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from realtime.cli.output import drafting, has_content, spare_name
 from realtime.cli.plan import InputFile, Job, find_inputs, identity, is_folder, plan
+from realtime.cli.spell_command import SCORE_OPTIONS
 from realtime.cli.spelling import Method, spell_notes
-from realtime.files.errors import FileError, blaming
+from realtime.files.errors import FileError, FormatError, blaming
 from realtime.files.formats import format_of, writer_of
-from realtime.files.musicxml import check_score
 from realtime.files.reading import read_notes
 from realtime.files.recording import Spelled
 from realtime.files.source import STANDARD_INPUT, name_of
@@ -42,6 +43,35 @@ def _announce_compiling() -> None:
     log.info("compiling the speller for this machine; later runs are quick")
 
 
+def _check_score_options(arguments: Namespace, output_format: str) -> None:
+    """Raises ValueError."""
+    values = {name: getattr(arguments, name.replace("-", "_")) for name in SCORE_OPTIONS}
+    given = [name for name, value in values.items() if value is not None and value is not False]
+    if given and output_format != "musicxml":
+        raise ValueError(f"--{given[0]} is for scores: add --format musicxml")
+    if given:
+        from realtime.transcription import Hints, check_hints
+
+        check_hints([], Hints(arguments.meter, arguments.tempo, upbeat=arguments.upbeat))
+
+
+def _with_score(spelled: Spelled, arguments: Namespace) -> Spelled:
+    """Tables do not wait for the models of a score to load. Raises FormatError."""
+    from realtime.transcription import HintError, Hints, musicxml
+    from realtime.transcription.from_file import ScoreOptions, score_of_file
+
+    hints = Hints(arguments.meter, arguments.tempo, upbeat=arguments.upbeat)
+    options = ScoreOptions(
+        hints, arguments.free_bars, arguments.layout or "piano", arguments.symbols
+    )
+    try:
+        score, remarks = score_of_file(spelled, options)
+    except HintError as error:
+        raise FormatError(str(error)) from None
+    spelled.notes.remarks.extend(remarks)
+    return spelled._replace(score=musicxml(score, Path(spelled.file).stem))
+
+
 class _Batch:
     """Raises ValueError for a wrong option, before it reads or writes anything."""
 
@@ -58,6 +88,8 @@ class _Batch:
         self._method.check()
         self._to_folder = is_folder(output)
         self._format = format_of(None if self._to_folder else output, arguments.format)
+        self._arguments = arguments
+        _check_score_options(arguments, self._format)
         self._write = writer_of(self._format)
         inputs = [each for path in paths or [STANDARD_INPUT] for each in self._find(path, output)]
         self._originals = {identity(each.path) for each in inputs} - {None}
@@ -115,10 +147,11 @@ class _Batch:
 
     def _spell(self, path: str, one_of_many: bool) -> Spelled:
         notes = read_notes(path, self._channels, self._encoding)
+        spelled = spell_notes(notes, name_of(path), self._method, one_of_many)
         if self._format == "musicxml":
             with blaming(name_of(path)):
-                notes.remarks.extend(check_score(notes))
-        return spell_notes(notes, name_of(path), self._method, one_of_many)
+                return _with_score(spelled, self._arguments)
+        return spelled
 
     def _fail(self, error: FileError) -> None:
         log.error("%s", error)

@@ -75,7 +75,7 @@ def _serve(args: Namespace) -> int:
             player = Player(demo.performance(), "demo", args.speed, looped=True)
             browser = Browser()
         elif args.play is not None:
-            performance = _performance(args.play, args.file_keys)
+            performance = _performance(args.play, args)
             player = Player(performance, _port_name(args.play), args.speed)
         engine = _engine(args, browser.show_progress if browser else None)
         loop.run(daemon.serve(engine, listening, player, browser, args))
@@ -89,7 +89,7 @@ def _replay(args: Namespace) -> int:
 
     from realtime.server.player import Player
 
-    player = Player(_performance(args.file, args.file_keys), _port_name(args.file))
+    player = Player(_performance(args.file, args), _port_name(args.file))
     engine = _engine(args)
     player.start(0.0)
     while math.isfinite(player.deadline):
@@ -107,15 +107,15 @@ def _ports(args: Namespace) -> int:
     return 0
 
 
-def _performance(path: str, policy: str) -> "Performance":
+def _performance(path: str, args: Namespace) -> "Performance":
     from realtime.files.midi import performance_of, read_stream
     from realtime.files.signatures import file_keys
     from realtime.files.source import name_of
 
-    stream = read_stream(path)
+    stream = read_stream(path, every_track=bool(args.channels))
     for repair in stream.repairs:
         log.warning("%s: %s", printable(name_of(path)), repair)
-    return performance_of(stream, file_keys(stream, policy))
+    return performance_of(stream, file_keys(stream, args.file_keys))
 
 
 def _engine(args: Namespace, show_progress: Callable[[float], None] | None = None) -> "Engine":

@@ -32,9 +32,7 @@ def format_of(output: str | None, chosen: str | None) -> str:
 def writer_of(name: str) -> Writer:
     """The function that writes a format."""
     if name == "musicxml":
-        from realtime.files.musicxml import write_musicxml
-
-        return write_musicxml
+        return _write_score
     if name == "json":
         from realtime.files.json_writer import write_json
 
@@ -46,3 +44,8 @@ def writer_of(name: str) -> Writer:
     from realtime.files.tables import write_table
 
     return functools.partial(write_table, separator="," if name == "csv" else "\t")
+
+
+def _write_score(file: BinaryIO, inputs: Iterator["Spelled"]) -> None:
+    (spelled,) = inputs
+    file.writelines(piece.encode() for piece in spelled.score)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime.files.drum_tracks import without_drum_tracks
 from realtime.files.errors import FormatError, blaming
 from realtime.files.hand_tracks import staves_of_strikes
 from realtime.files.key_ups import Ints, ends_of, is_strike
@@ -50,17 +51,18 @@ class Stream(NamedTuple):
     end_tick: int
     timeline: Timeline
     names: list[bytes]  # Of the tracks.
+    lyrics: int  # Syllables.
     repairs: list[str]
 
 
-def read_stream(path: str | os.PathLike[str]) -> Stream:
+def read_stream(path: str | os.PathLike[str], every_track: bool = False) -> Stream:
     """Read a MIDI file; `-` is standard input. Raises FileError."""
     with blaming(name_of(path)):
         data = read_bytes(path)
         if not is_midi(data):
             refuse_other_kinds(data)
             raise FormatError("this is not a MIDI file: give a .mid, .kar or .rmi file")
-        return merge_tracks(data)
+        return merge_tracks(data, every_track)
 
 
 def read_midi(path: str | os.PathLike[str]) -> Performance:
@@ -95,9 +97,12 @@ def staves_by_track(stream: Stream) -> Ints:
     return staves
 
 
-def merge_tracks(data: bytes) -> Stream:
-    """Put the tracks of a MIDI file on one time line. Raises FormatError."""
-    smf = parse_smf(data)
+def merge_tracks(data: bytes, every_track: bool = False) -> Stream:
+    """Put the tracks of a MIDI file on one time line. Raises FormatError.
+
+    Tracks that are named as drums are left out, unless `every_track` is wanted.
+    """
+    smf = parse_smf(data) if every_track else without_drum_tracks(parse_smf(data))
     changes: list[Change] = []
     signatures: list[tuple[int, Key]] = []
     starts = []
@@ -131,6 +136,7 @@ def merge_tracks(data: bytes) -> Stream:
         end_tick=end,
         timeline=Timeline(smf, changes),
         names=[track.name for track in smf.tracks],
+        lyrics=sum(track.lyrics for track in smf.tracks),
         repairs=smf.repairs + [text.format(count) for text, count in counts.items() if count],
     )
 

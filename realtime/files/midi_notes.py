@@ -7,8 +7,8 @@ from realtime.files.key_ups import Ints, is_strike
 from realtime.files.midi import merge_tracks
 from realtime.files.pitched import channels_of
 from realtime.files.recording import MS_DECIMALS, UNTITLED, Notes, Recording
-from realtime.files.rhythm import score_of
-from realtime.files.text import label
+from realtime.files.snapping import snapped
+from realtime.files.text import is_guessed, label
 
 CHANNELS = 16
 
@@ -17,7 +17,7 @@ def midi_notes(
     data: bytes, chosen: frozenset[int] | None = None, encoding: str | None = None
 ) -> Notes:
     """The notes in playing order. Each channel of each track is a staff. Raises FormatError."""
-    stream = merge_tracks(data)
+    stream = merge_tracks(data, every_track=bool(chosen))
     channels, strikes = channels_of(stream.messages), is_strike(stream.messages)
     parts = stream.tracks if stream.is_mpe else stream.tracks * CHANNELS + channels
     rows = np.flatnonzero(strikes & np.isin(channels, list(chosen)) if chosen else stream.pitched)
@@ -27,7 +27,7 @@ def midi_notes(
     onsets, offsets = stream.timeline.ms(on_ticks), stream.timeline.ms(off_ticks)
     midi = stream.messages[rows, 1].astype(np.int64)
     staves = np.unique(parts[rows], return_inverse=True)[1] + 1
-    score = score_of(stream.timeline, on_ticks, off_ticks, staves)
+    on_grid = snapped(stream.timeline, on_ticks, off_ticks)
     columns: dict[str, Column] = {
         "onset_ms": onsets.round(MS_DECIMALS),
         "offset_ms": offsets.round(MS_DECIMALS),
@@ -36,19 +36,20 @@ def midi_notes(
         "channel": channels[rows],
         "staff": staves,
     }
-    bars = None
-    if score:
-        columns["bar"] = bars = score.barring.numbers(score.starts) + 1
+    if on_grid:
+        columns["bar"] = on_grid.bars
+    names = [label(name, encoding) for name in stream.names]
+    is_guess = any(is_guessed(stream.names[n], encoding) for n in np.unique(stream.tracks[rows]))
     return Notes(
         columns=columns,
         pieces={UNTITLED: np.arange(len(rows))},
         midi=midi,
         onsets=onsets,
         durations=offsets - onsets,
-        bars=bars,
+        bars=on_grid.bars if on_grid else None,
         staves=staves,
-        recording=Recording(stream, chosen, rows, [label(name, encoding) for name in stream.names]),
-        score=score,
+        recording=Recording(stream, chosen, rows, names, is_guess),
+        snapped=on_grid,
         remarks=remarks,
     )
 

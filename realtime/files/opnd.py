@@ -183,8 +183,8 @@ def _times(notes: Notes, rows: Ints) -> tuple[Column, Column]:
     """As given by OPND; else as multiples of the largest unit that divides them all."""
     if notes.notated:
         return notes.notated[0][rows], notes.notated[1][rows]
-    if notes.score:
-        times = np.array([notes.score.starts, notes.score.ends - notes.score.starts])
+    if notes.snapped:
+        times = np.array([notes.snapped.starts, notes.snapped.ends - notes.snapped.starts])
     else:
         piece = Piece.from_columns(notes.midi[rows], notes.onsets[rows], notes.durations[rows])
         guessed = np.rint([piece.onsets, piece.durations]).astype(np.int64)  # If it has no offsets.

@@ -1,6 +1,6 @@
 """The notes of one input, whatever its kind, before and after they are named."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from realtime.files.columns import Column, unused_name
 from realtime.files.midi import Stream
-from realtime.files.rhythm import Score
-from spellers.keys import KEYS, Key
+from realtime.files.snapping import Snapped
 from spellers.piece import Floats, Ints, Spelling
 from spellers.pitch import Pitch
 
@@ -26,6 +25,7 @@ class Recording(NamedTuple):
     channels: frozenset[int] | None
     strikes: Ints
     names: list[str]  # Of the tracks.
+    has_guessed_names: bool  # Their encoding is unknown.
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Notes:
     staves: Ints | None = None
     notated: tuple[NDArray[Any], NDArray[Any]] | None = None  # Onsets and durations for OPND.
     recording: Recording | None = None
-    score: Score | None = None
+    snapped: Snapped | None = None  # For a MIDI file that is on the grid.
     remarks: list[str] = field(default_factory=list)  # What the user should know of the reading.
 
 
@@ -54,6 +54,7 @@ class Spelled(NamedTuple):
     notes: Notes
     pitches: list[Pitch]
     spellings: dict[str, Spelling]
+    score: Iterable[str] = ()  # The pieces of its MusicXML, if that was asked for.
 
     def signatures(self) -> Ints:
         """For each row, the key of its signature as an index into KEYS."""
@@ -61,15 +62,6 @@ class Spelled(NamedTuple):
         for title, rows in self.notes.pieces.items():
             keys[rows] = self.spellings[title].homes
         return keys
-
-    def keys_of_bars(self, bars: Iterable[Sequence[int] | Ints]) -> Iterator[Key]:
-        """Given the rows struck in each bar, the key of most of them, or else the one before."""
-        signatures = self.signatures()
-        key = KEYS[signatures[0]] if len(signatures) else next(iter(self.spellings.values())).key
-        for rows in bars:
-            if len(rows):
-                key = KEYS[np.bincount(signatures[rows]).argmax()]
-            yield key
 
     def columns(self) -> dict[str, Column]:
         """The input's columns, with ours as `name`. One that had this heading gets another."""

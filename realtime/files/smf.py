@@ -18,7 +18,9 @@ from realtime.notation.meter import Meter
 from spellers.keys import MOST_ACCIDENTALS, Key
 
 META = 0xFF
+TEXT = 0x01
 TRACK_NAME = 0x03
+LYRIC = 0x05
 END_OF_TRACK = 0x2F
 SET_TEMPO = 0x51
 TIME_SIGNATURE = 0x58
@@ -58,6 +60,8 @@ class Track:
     signatures: list[tuple[int, Key]] = field(default_factory=list)  # Each from a tick.
     end: int = 0
     name: bytes = b""
+    lyrics: int = 0  # Syllables.
+    is_karaoke: bool = False  # Its text events are lyrics.
     is_closed: bool = False  # By the event that ends a track.
 
 
@@ -273,3 +277,7 @@ def _keep_meta(track: Track, tick: int, kind: int, payload: bytes) -> None:
             track.signatures.append((tick, Key(fifths, "minor" if payload[1] else "major")))
     elif kind == TRACK_NAME and not track.name:
         track.name = payload
+    elif kind == TEXT and payload.startswith(b"@"):
+        track.is_karaoke = True
+    elif kind == LYRIC or (kind == TEXT and track.is_karaoke):
+        track.lyrics += bool(payload.strip())

@@ -61,6 +61,11 @@ def label(data: bytes, encoding: str | None = None) -> str:
     return data.decode("utf-8" if _is_utf8(data) else encoding or "cp1252", "replace").strip()
 
 
+def is_guessed(data: bytes, encoding: str | None = None) -> bool:
+    """Whether `label` has to guess the encoding of a name."""
+    return not (encoding or _is_utf8(data.partition(b"\0")[0]))
+
+
 def _is_utf8(data: bytes) -> bool:
     try:
         data.decode()

@@ -12,7 +12,7 @@ from realtime.notation.meter import COMMON_TIME, Meter, quarters_in
 from realtime.notation.tempo_map import Section, TempoMap
 
 DEFAULT_TEMPO = 500_000  # What the standard assumes until a file says otherwise: 120 a minute.
-_BARLINE_SLACK = 1 / 200  # Quarter notes by which a new meter may miss its bar line.
+BARLINE_SLACK = 1 / 200  # Quarter notes by which a new meter may miss its bar line.
 
 
 class Stretch(NamedTuple):
@@ -25,6 +25,7 @@ class Stretch(NamedTuple):
     ms_per_tick: float
     ms_per_quarter: float
     meter: Meter
+    begins_bar: bool = False  # A meter is stated here.
 
     @property
     def quarters_per_bar(self) -> float:
@@ -43,7 +44,7 @@ class Timeline:
         self.stretches = [self._at_tempo(start, DEFAULT_TEMPO)]
         for change in sorted(changes, key=lambda change: change.tick):
             self._apply(change)
-        self._columns = np.array([stretch[:-1] for stretch in self.stretches]).T
+        self._columns = np.array([stretch[:6] for stretch in self.stretches]).T
 
     def ms(self, ticks: NDArray[np.int64]) -> NDArray[np.float64]:
         """The time of each tick."""
@@ -74,16 +75,17 @@ class Timeline:
         ms = (change.tick - last.tick) * last.ms_per_tick
         quarters = ms / last.ms_per_quarter
         bar = last.bar + quarters / last.quarters_per_bar
-        stretch = Stretch(change.tick, last.ms + ms, last.quarter + quarters, bar, *last[4:])
+        stretch = Stretch(change.tick, last.ms + ms, last.quarter + quarters, bar, *last[4:7])
         if change.tempo:
             stretch = self._at_tempo(stretch, change.tempo)
             self.has_bars = True
         if change.meter:
             self.names_meter = True
             # A meter begins a bar, and so cuts short the one before: an upbeat is written so.
-            bar = math.ceil(bar - _BARLINE_SLACK / last.quarters_per_bar)
-            stretch = stretch._replace(bar=float(bar), meter=change.meter)
+            bar = math.ceil(bar - BARLINE_SLACK / last.quarters_per_bar)
+            stretch = stretch._replace(bar=float(bar), meter=change.meter, begins_bar=True)
         if change.tick == last.tick:
+            stretch = stretch._replace(begins_bar=stretch.begins_bar or last.begins_bar)
             self.stretches.pop()
         self.stretches.append(stretch)
 

@@ -1,6 +1,7 @@
 """The positions and values in `bar`, against the printed ones."""
 
 import zlib
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
@@ -14,10 +15,9 @@ from tqdm import tqdm
 from corpus import UNKNOWN, LabelledPiece, meter_of, read_beats
 from evaluation.barlines import SCORE_QUARTER_MS, TEMPOS, humanise, retimed
 from evaluation.listening import keystrokes, play
-from realtime.bars.hindsight.stretches import passages_of
+from realtime.bars.hindsight.stretches import Passage, passages_of
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
-from realtime.files.transcription import play_through
 from realtime.notation.meter import MINUTE_MS, Meter, quarters_in
 from realtime.notation.note import Fields
 from realtime.notation.rhythm.timing import QUARTER
@@ -149,3 +149,16 @@ def _written(
             if UNKNOWN not in (position, meter):
                 length = round(QUARTER * quarters_in(meter_of(meter)))
                 yield bar, note, _Printed(position, min(value, length - position), length)
+
+
+def play_through(
+    engine: Engine, messages: Iterable[tuple[float, bytes]], passages: Iterable[Passage]
+) -> Iterator[list[Event]]:
+    """What each message causes in an engine that follows the bars of each passage."""
+    coming = deque(passages)
+    for t, data in messages:
+        events = []
+        if coming and coming[0].start <= t:
+            start, bars = coming.popleft()
+            events = engine.follow(None, start) + engine.follow(bars, start)
+        yield events + engine.stream(data, t)
