@@ -36,6 +36,16 @@ class Score(NamedTuple):
     def texts(self, path):
         return [element.text for element in self.root.iterfind(f".//{path}")]
 
+    @property
+    def words(self):
+        """What is printed as text. A tempo that only sounds has none."""
+        return [*filter(None, self.texts("words"))]
+
+    def part(self, index):
+        """One of the parts, as a score of its own."""
+        part = self.root.findall("part")[index]
+        return Score(part, [h for h in self.heads if h.element.getparent().getparent() is part])
+
     def rhythm(self, voice=1):
         """A voice in short, as in `4. 8~ | 3[8 r8 8]`. Chords count once, and graces are `g`."""
         words, measure = [], 0

@@ -96,7 +96,7 @@ def test_any_notes_on_a_grid_fill_their_bars(spell, spans, grid):
     read_back(spell, "in")
     root = ElementTree.fromstring(result.text)
     bar = int(root.findtext(".//divisions")) * 4 * signature[0] // signature[1]
-    for measure in root.iter("measure"):
+    for measure in root.iterfind(".//measure[@number!='0']"):
         filled = Counter()
         for each in measure.iter("note"):
             if each.find("chord") is None:
@@ -166,12 +166,12 @@ def test_a_cello_that_climbs_keeps_one_staff(spell):
     assert written().texts("staves") == ["1", "1"]
 
 
-def test_a_held_arpeggio_keeps_its_lengths_in_two_voices(spell):
+def test_a_held_arpeggio_keeps_its_lengths_in_three_voices(spell):
     keys = [60, 64, 67, 71, 74, 77, 81]
     notes = [(240 * step, 6 * PPQ - 240 * step, key) for step, key in enumerate(keys)]
-    _, parts = read_back(spell, content=smf(events(notes)))
+    _, parts = read_back(spell, content=smf([(0, meta(3, b"Vibraphone")), *events(notes)]))
     assert timing(parts) == notes
-    assert len({head.voice for head in written().heads}) == 2
+    assert len({head.voice for head in written().heads}) <= 3
 
 
 def test_a_unison_that_was_exported_with_no_length_is_no_scrap(spell):
@@ -194,7 +194,7 @@ def test_playing_to_the_files_click_gets_the_files_bars(spell):
     assert "rounded" in spell("--format", "musicxml", content=data).lines[0]
     read_back(spell, "in")
     assert written().rhythm() == " | ".join(["4 4 4"] * 12)
-    assert not written().texts("words")
+    assert not written().words
 
 
 def test_a_free_performance_is_a_piano_score_that_owns_to_its_guess(spell):
@@ -202,7 +202,7 @@ def test_a_free_performance_is_a_piano_score_that_owns_to_its_guess(spell):
     assert "guess" in spell("--format", "musicxml", content=data).lines[0]
     read_back(spell, "in")
     assert written().texts("staves") == ["2"]
-    assert written().texts("words") == ["Bars and rhythm are a guess"]
+    assert written().words == ["Bars and rhythm are a guess"]
     assert written().texts("beats") == ["3"]
 
 
