@@ -1,6 +1,9 @@
 """Settings for the whole suite."""
 
+import atexit
 import os
+import shutil
+import tempfile
 
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +13,11 @@ Guard.strict = True
 
 # No kernel uses BLAS, whose threads would only compete with the daemons under test.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# A daemon that is given no folder for its takes must not find the user's.
+_data = tempfile.mkdtemp(prefix="midispell-")
+atexit.register(shutil.rmtree, _data, ignore_errors=True)
+os.environ["XDG_DATA_HOME"] = os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = _data
 
 # The same examples on every run, and no time limits: a first call may have to compile.
 settings.register_profile(

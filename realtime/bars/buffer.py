@@ -71,6 +71,11 @@ class Bars:
         """The meter that was asked for."""
         return self._keeper.meter
 
+    @property
+    def grid(self) -> Grid | None:
+        """The one that bars follow now."""
+        return self._grid
+
     def starts_bar(self, t: float) -> bool:
         """Whether a note at this time would be the first after a line of a grid."""
         return self._began_early or self._opens_bar(t)

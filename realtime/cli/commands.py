@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from realtime.cli import options, spell_command
+from realtime.cli import options, spell_command, takes_command
 from realtime.console import UsageError, log_to_stderr, printable
 from realtime.files.errors import FileError, piping
 from realtime.ports import PortError, list_inputs
@@ -70,15 +70,17 @@ def _serve(args: Namespace) -> int:
         from realtime.server.browser import Browser
         from realtime.server.player import Player
 
-        player = browser = None
+        player = browser = store = None
         if args.command == "demo":
             player = Player(demo.performance(), "demo", args.speed, looped=True)
             browser = Browser()
         elif args.play is not None:
             performance = _performance(args.play, args)
             player = Player(performance, _port_name(args.play), args.speed)
+        else:
+            store = takes_command.store_of(args)
         engine = _engine(args, browser.show_progress if browser else None)
-        loop.run(daemon.serve(engine, listening, player, browser, args))
+        loop.run(daemon.serve(engine, listening, player, browser, store, args))
     _exit_on_signals(0)
     return 0
 
@@ -91,6 +93,7 @@ def _replay(args: Namespace) -> int:
 
     player = Player(_performance(args.file, args), _port_name(args.file))
     engine = _engine(args)
+    engine.record(iter(["replay"]))
     player.start(0.0)
     while math.isfinite(player.deadline):
         for event in player.step(engine):
@@ -159,4 +162,5 @@ _COMMANDS = {
     "ports": _ports,
     "replay": _replay,
     "spell": spell_command.run,
+    "takes": takes_command.run,
 }

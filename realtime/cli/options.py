@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TypeVar
 
-from realtime.cli import spell_command
+from realtime.cli import spell_command, takes_command
 from realtime.console import UsageError
 from realtime.files.formats import FILE_KEYS
 from realtime.midi.channels import ALL_CHANNELS
@@ -86,6 +86,8 @@ def _parser() -> argparse.ArgumentParser:
         _add_midi(daemon)
         _add_network(daemon)
         _add_engine(daemon)
+    takes_command.add_folder(serve)
+    takes_command.add_arguments(command("takes", "list what was played, or write a take as a file"))
     _add_backend(command("ports", "list the MIDI inputs"))
     replay = command("replay", "print the feed of a MIDI file at once, as JSON Lines")
     replay.add_argument("file", metavar="FILE", help="a MIDI file")

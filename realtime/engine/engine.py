@@ -1,7 +1,7 @@
 """The core of the daemon, with no I/O and no clock: MIDI and a time go in, messages come out."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from realtime.bars.buffer import Bars
 from realtime.bars.scribe import Keep, Notation
@@ -10,6 +10,7 @@ from realtime.engine.click import Click
 from realtime.engine.events import PROTOCOL, Event, Feed
 from realtime.engine.keyboard import Keyboard
 from realtime.engine.music import BURST_MS, LONGEST_BURST, Music
+from realtime.engine.recorder import Recorder
 from realtime.midi.channels import checked_channels
 from realtime.midi.spec import (
     ACTIVE_SENSING,
@@ -85,6 +86,8 @@ class Engine:
         self._sensing: dict[str, float] = {}  # When each port's silence will end its notes.
         self._ports: Event = {"inputs": [], "problem": None}
         self._deadline = math.inf
+        self._take: Recorder | None = None
+        self._begin_take: Callable[[], Recorder] | None = None
 
     @property
     def deadline(self) -> float | None:
@@ -98,6 +101,38 @@ class Engine:
         not raise or call the engine.
         """
         self._feed.send_early = send
+
+    def record(
+        self,
+        ids: Iterator[str],
+        clock: Callable[[], float] | None = None,
+        begun: Callable[[Recorder], None] = lambda _: None,
+    ) -> None:
+        """Record takes, and tell of their passages. Call it before the first note.
+
+        Each take gets the next of `ids`, and is passed to `begun`. `clock` is the time of day.
+        """
+
+        def begin() -> Recorder:
+            take = Recorder(next(ids), self._feed, self._bars, self._music.state(), clock)
+            self._feed.record = take.hear
+            self.keep_written(take.written.append)
+            begun(take)
+            return take
+
+        self._take, self._begin_take = begin(), begin
+
+    def revise(self, take: Recorder, number: int, hints: Event, t: float) -> list[Event]:
+        """Replace the hints of a passage."""
+        self._pass_time(t)
+        take.passages.revise(number, hints)
+        return self._messages()
+
+    def announce(self, kind: str, fields: Event, t: float) -> list[Event]:
+        """Give a message from outside its place in the feed."""
+        self._pass_time(t)
+        self._feed.add(kind, fields)
+        return self._messages()
 
     def keep_written(self, keep: Keep | None) -> None:
         """Have each bar passed to `keep` as it is finally written, with the time of its start."""
@@ -159,9 +194,7 @@ class Engine:
                 self._stop_playing()
                 self._speller.reset()
             case requests.NewTake():
-                music.close()  # So no bar has notes of both takes.
-                self._bars.forget_sent()
-                self._feed.add("new_take", {})
+                self._new_take()
         music.publish()
         return self._messages()
 
@@ -204,7 +237,7 @@ class Engine:
         self._interrupt(t)
         music = self._music
         if tempo_map is None:
-            music.close()
+            self._close()
         self._bars.follow(tempo_map, music.now)
         self._speller.assume_key(None)
         music.publish()
@@ -232,6 +265,7 @@ class Engine:
                 "settings": self._settings,
                 "click": self._click.fields,
                 **self._music.state(),
+                **(self._take.state() if self._take else {}),
             },
         }
 
@@ -263,7 +297,22 @@ class Engine:
     def _stop_playing(self) -> None:
         for keyboard in self._keyboards.values():
             keyboard.silence()
+        self._close()
+
+    def _close(self) -> None:
         self._music.close()
+        if self._take:
+            self._take.passages.close()
+
+    def _new_take(self) -> None:
+        self._close()  # So no bar has notes of both takes.
+        self._bars.forget_sent()
+        if self._take is None or self._begin_take is None:
+            self._feed.add("new_take", {})
+            return
+        self._take.end(self._music.now)
+        self._take = self._begin_take()
+        self._feed.add("new_take", {"take": self._take.id})
 
     def _interrupt(self, t: float) -> None:
         """Go to the time of something that is no key-down."""
@@ -290,10 +339,14 @@ class Engine:
             del self._sensing[port]
             self._keyboards[port].silence()
             music.publish()
+        if self._take and self._take.passages.deadline <= music.now:
+            self._take.passages.close()
         self._plan()
 
     def _plan(self) -> None:
         deadline = self._music.deadline
+        if self._take and self._take.passages.deadline < deadline:
+            deadline = self._take.passages.deadline
         self._deadline = min(deadline, *self._sensing.values()) if self._sensing else deadline
 
     def _messages(self) -> list[Event]:
@@ -304,6 +357,7 @@ class Engine:
 def warm_up(rules_only: bool = False) -> None:
     """Compile or load the kernels and run the path of a note, so that the first is not slow."""
     engine = Engine(rules_only=rules_only)
+    engine.record(iter(["warm-up"]))
     for step in range(200):
         for velocity in (64, 0):
             for third in range(3):

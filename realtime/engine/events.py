@@ -20,12 +20,16 @@ class Feed:
         self.seq = 0
         self.t = 0.0
         self.send_early: Callable[[list[Event]], None] | None = None
+        self.record: Callable[[Event], None] | None = None  # It may add messages of its own.
         self._events: list[Event] = []
 
     def add(self, kind: str, fields: dict[str, Any]) -> None:
         """Add a message, with the next number and the present time."""
         self.seq += 1
-        self._events.append({"type": kind, "seq": self.seq, "t": self.t, **fields})
+        event = {"type": kind, "seq": self.seq, "t": self.t, **fields}
+        self._events.append(event)
+        if self.record is not None:
+            self.record(event)
 
     def add_note_on(
         self, note_id: int, pitch: Pitch, velocity: int, channel: int, port: str, staff: int
@@ -41,6 +45,8 @@ class Feed:
         if self.send_early is not None:
             self._events = []
             self.send_early(events)
+        if self.record is not None:
+            self.record(event)
 
     def take(self) -> list[Event]:
         """The messages that have not been handed over yet."""

@@ -1,7 +1,8 @@
-"""The take's written bars, packed into fixed memory."""
+"""The take's written bars, as the feed wrote them, packed into bounded memory."""
 
 import struct
 from collections.abc import Iterator
+from copy import copy
 
 from realtime.engine.ring import Ring
 from realtime.notation.written import WrittenBar, WrittenChord, WrittenNote
@@ -24,27 +25,28 @@ class KeptBars:
         self._notes = Ring(_NOTE, notes * 3 // 2)
         self._chords = Ring(_CHORD, notes // 2 + 1)
 
-    @property
-    def count(self) -> int:
-        return self._bars.count
+    def __copy__(self) -> "KeptBars":
+        twin = object.__new__(KeptBars)
+        twin.__dict__ = {name: copy(ring) for name, ring in self.__dict__.items()}
+        return twin
 
     def append(self, bar: WrittenBar, start: float) -> None:
-        first_note, first_chord = self._notes.count, self._chords.count
+        first_note, first_chord = self._notes.end, self._chords.end
         for note in bar.notes:
             self._notes.append(note.id, *note.pitch, *note[2:])
         for chord in bar.chords:
             self._chords.append(chord.position, chord.symbol.encode())
         self._bars.append(
             start,
-            *(first_note, self._notes.count, first_chord, self._chords.count),
+            *(first_note, self._notes.end, first_chord, self._chords.end),
             *(bar.meter or (0, 0)),
             *(bar.divisions or 0, bar.length or 0, bar.bpm or 0, number_of(bar.key)),
             *(bar.upbeat, bar.guessed, bar.swung),
         )
 
-    def since(self, t: float, first: int) -> Iterator[Placed]:
+    def since(self, t: float) -> Iterator[Placed]:
         """From the bar in which a time lies, those whose notes are all still there."""
-        for start, *fields in self._bars.records(t, first):
+        for start, *fields in _BAR.iter_unpack(self._bars.packed(self._bars.last_before(t))):
             first_note, last_note, first_chord, last_chord, counts, unit, *fields = fields
             divisions, length, bpm, key, *flags = fields
             kept = [*filter(None, map(self._notes.get, range(first_note, last_note)))]

@@ -85,20 +85,20 @@ def read_request(message: object, tempo: float | None, meter: Meter | None) -> R
         raise RequestError("bad_message", hint)
     match message["type"]:
         case "midi":
-            return Midi(_field(message, "data", _midi_message))
+            return Midi(field(message, "data", _midi_message))
         case "set_key":
-            return SetKey(_field(message, "key", _key))
+            return SetKey(field(message, "key", key_of))
         case "prefer":
-            return Prefer(on=_is_on(message), name=_field(message, "name", _name))
+            return Prefer(on=_is_on(message), name=field(message, "name", _name))
         case "set_tempo":
             if "meter" in message:
-                meter = _field(message, "meter", _nullable(checked_meter))
+                meter = field(message, "meter", nullable(checked_meter))
             if "bpm" in message or "meter" not in message:
-                tempo = _field(message, "bpm", _nullable(checked_tempo))
+                tempo = field(message, "bpm", nullable(checked_tempo))
             return SetTempo(tempo, meter)
         case "set":
             named = [name for name in SETTINGS if name in message]
-            return Set({name: _field(message, name, _one_of(SETTINGS[name])) for name in named})
+            return Set({name: field(message, name, _one_of(SETTINGS[name])) for name in named})
         case "click":
             if _is_on(message) and tempo is None:
                 hint = 'a click needs a fixed tempo: first send {"type": "set_tempo", "bpm": 90}'
@@ -111,23 +111,27 @@ def read_request(message: object, tempo: float | None, meter: Meter | None) -> R
         case "new_take":
             return NewTake()
     known = "midi, set_key, prefer, set_tempo, set, click, tap, reset or new_take"
+    known += ", nor the daemon's revise, name_take or delete_take"
     raise RequestError("unknown_type", f"{message['type'][:LONGEST_TEXT]!r} is not {known}")
 
 
-def _field(message: dict[str, Any], name: str, read: Callable[[object], Value]) -> Value:
+def field(
+    message: dict[str, Any], name: str, read: Callable[[object], Value], longest: int = LONGEST_TEXT
+) -> Value:
+    """Read one field with a function that raises ValueError. Raises RequestError."""
     if name not in message:
         raise RequestError("bad_field", f"{message['type']} needs the field {name!r}")
     value = message[name]
     try:
-        if isinstance(value, str) and len(value) > LONGEST_TEXT:
-            raise ValueError(f"the text is longer than {LONGEST_TEXT} characters")
+        if isinstance(value, str) and len(value) > longest:
+            raise ValueError(f"the text is longer than {longest} characters")
         return read(value)
     except ValueError as error:
         raise RequestError("bad_field", f"{name} of {message['type']}: {error}") from None
 
 
 def _is_on(message: dict[str, Any]) -> bool:
-    return _field(message, "on", _flag) if "on" in message else True
+    return field(message, "on", flag) if "on" in message else True
 
 
 def _one_of(values: Sequence[str | None]) -> Callable[[object], str | None]:
@@ -141,7 +145,7 @@ def _one_of(values: Sequence[str | None]) -> Callable[[object], str | None]:
     return read
 
 
-def _nullable(read: Callable[[object], Value]) -> Callable[[object], Value | None]:
+def nullable(read: Callable[[object], Value]) -> Callable[[object], Value | None]:
     return lambda value: None if value is None else read(value)
 
 
@@ -151,7 +155,7 @@ def _midi_message(data: object) -> list[int]:
     raise ValueError("give the bytes of one whole MIDI message, such as [144, 60, 100]")
 
 
-def _key(key: object) -> Key | None:
+def key_of(key: object) -> Key | None:
     if key is not None and not isinstance(key, str):
         raise ValueError('give text, such as "Gb major", or null')
     return None if key is None else Key.parse(key)
@@ -164,7 +168,7 @@ def _name(name: object) -> str:
     return name
 
 
-def _flag(flag: object) -> bool:
-    if not isinstance(flag, bool):
+def flag(value: object) -> bool:
+    if not isinstance(value, bool):
         raise ValueError("give true or false")
-    return flag
+    return value

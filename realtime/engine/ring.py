@@ -1,41 +1,60 @@
-"""Records in fixed memory, the newest overwriting the oldest."""
+"""Numbered records in bounded memory, the newest overwriting the oldest."""
 
-import math
 import struct
 from bisect import bisect_left
-from collections.abc import Iterator
 from typing import Any
 
 
 class Ring:
-    """As bytes, records cost the collector nothing. `records` needs each to begin with its time."""
+    """The records are kept as bytes, which cost the garbage collector nothing and copy quickly."""
 
-    def __init__(self, layout: struct.Struct, capacity: int) -> None:
-        self.count = 0
-        self._layout = layout
+    def __init__(self, layout: struct.Struct, capacity: int, first: int = 0) -> None:
+        self.end = self._first = first  # The number that the next record gets.
+        self._format, self._size = layout.format, layout.size  # A Struct cannot be pickled.
         self._capacity = capacity
-        self._bytes = bytearray(layout.size * capacity)
+        self._bytes = bytearray()
+
+    @property
+    def numbers(self) -> range:
+        """Those of the records that are still there."""
+        return range(max(self._first, self.end - self._capacity), self.end)
 
     def append(self, *fields: object) -> None:
-        self._layout.pack_into(self._bytes, self._offset(self.count), *fields)
-        self.count += 1
+        self._put(self.end, fields)
+        self.end += 1
 
     def get(self, number: int) -> tuple[Any, ...] | None:
-        return self._read(number) if self.count - self._capacity <= number < self.count else None
+        if self._first <= number < self.end <= number + self._capacity:
+            return struct.unpack_from(self._format, self._bytes, self._offset(number))
+        return None
 
     def amend(self, number: int, field: int, value: object) -> None:
         if old := self.get(number):
-            new = (*old[:field], value, *old[field + 1 :])
-            self._layout.pack_into(self._bytes, self._offset(number), *new)
+            self._put(number, (*old[:field], value, *old[field + 1 :]))
 
-    def records(self, since: float = -math.inf, first: int = 0) -> Iterator[tuple[Any, ...]]:
-        """The last record before a time and all after it, but for any overwritten meanwhile."""
-        numbers = range(max(first, self.count - self._capacity), self.count)
-        earlier = bisect_left(numbers, since, key=lambda number: self._read(number)[0])
-        return filter(None, map(self.get, numbers[max(0, earlier - 1) :]))
+    def last_before(self, t: float) -> int:
+        """The number of the last record before a time, which is its first field, or the oldest."""
+        numbers = self.numbers
+        earlier = bisect_left(numbers, t, key=lambda number: (self.get(number) or (t,))[0])
+        return numbers.start + max(0, earlier - 1)
 
-    def _read(self, number: int) -> tuple[Any, ...]:
-        return self._layout.unpack_from(self._bytes, self._offset(number))
+    def packed(self, start: int = 0, stop: int | None = None) -> bytes:
+        """A run of records, as far as they are there."""
+        start = max(start, self.numbers.start)
+        length = max(0, (self.end if stop is None else min(stop, self.end)) - start) * self._size
+        with memoryview(self._bytes) as view:
+            offset = self._offset(start)
+            wrapped = max(0, offset + length - len(view))
+            return b"".join([view[offset : offset + length], view[:wrapped]])
+
+    def __copy__(self) -> "Ring":
+        twin = object.__new__(Ring)
+        twin.__dict__ = self.__dict__ | {"_bytes": self._bytes.copy()}
+        return twin
+
+    def _put(self, number: int, fields: tuple[object, ...]) -> None:
+        offset = self._offset(number)
+        self._bytes[offset : offset + self._size] = struct.pack(self._format, *fields)
 
     def _offset(self, number: int) -> int:
-        return number % self._capacity * self._layout.size
+        return (number - self._first) % self._capacity * self._size

@@ -3,8 +3,6 @@
 import asyncio
 import contextlib
 import socket
-import sys
-import time
 from http import HTTPStatus
 from typing import Any
 
@@ -20,16 +18,6 @@ ANSWER_S = 60.0  # A full take, to a tablet on a poor network.
 MOST_UNREAD_BYTES = 2 * 1024 * 1024
 SYSTEM_BUFFER_BYTES = 256 * 1024  # Left alone, the system hides megabytes more.
 READ_BYTES = 4096  # What is read in one go is parsed in one go, while notes wait.
-PAUSE_S = 0.001  # A real wait, unlike sleep(0), lets the port's thread have the interpreter.
-COARSE_TIMERS = sys.platform == "win32"  # There the loop's waits last until a tick of 15.6 ms.
-
-
-async def pause() -> None:
-    """Let notes pass, between two slices of a long job."""
-    if COARSE_TIMERS:
-        await asyncio.to_thread(time.sleep, PAUSE_S)  # This has a finer timer.
-    else:
-        await asyncio.sleep(PAUSE_S)
 
 
 class Connection(ServerConnection):
@@ -73,13 +61,19 @@ class Connection(ServerConnection):
         self.transport.write(head.serialize())
         for number, piece in enumerate(document.pieces if self.request.method != "HEAD" else ()):
             if number:
-                await pause()
+                await self._let_notes_pass()
             if self.transport.is_closing():
                 break
             self.transport.write(piece)
         self.transport.close()
         await self.wait_closed()
         return head
+
+    async def _let_notes_pass(self) -> None:
+        """And wait for a slow reader, since a long backlog would be copied in one go."""
+        with contextlib.suppress(OSError):
+            await self.drain()
+        await asyncio.sleep(0)
 
     def begin_feed(self, hello: bytes) -> None:
         """Write the first frame, which does not count towards the limit on unread bytes."""

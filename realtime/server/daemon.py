@@ -10,15 +10,16 @@ from functools import partial
 
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
-from realtime.engine.take import Take
 from realtime.ports import Listener
 from realtime.server.access import Access
 from realtime.server.address import origins_of
 from realtime.server.browser import Browser
 from realtime.server.hub import Hub
+from realtime.server.library import Library
 from realtime.server.loop import stopped_by_signals
 from realtime.server.player import Player
 from realtime.server.server import Server
+from realtime.takes.store import Store
 
 log = logging.getLogger(__name__)
 
@@ -32,14 +33,15 @@ async def serve(
     listening: socket.socket,
     player: Player | None,
     browser: Browser | None,
+    store: Store | None,
     args: Namespace,
 ) -> None:
-    """Serve until Ctrl-C or SIGTERM. Raises PortError."""
+    """Serve until a signal asks to stop. Raises PortError."""
     stopped = stopped_by_signals()
-    take = Take()
-    hub = Hub(engine, take, is_demo=args.command == "demo")
+    hub = Hub(engine, is_demo=args.command == "demo")
+    library = Library(hub, engine, store)
     access = Access(args.host, listening.getsockname(), args.allow_origin)
-    server = Server(hub, take, access)
+    server = Server(hub, library, access)
     listener = Listener(
         hub.hear,
         lambda port: hub.post(partial(engine.unplug, port)),
@@ -57,6 +59,8 @@ async def serve(
         listener.start()
         try:
             url = _announce(listening, access)
+            if store is not None:
+                log.info("what you play is kept in %s; --no-takes turns that off", store.folder)
             if browser is not None:
                 browser.show(url)
             if player is not None:
@@ -66,6 +70,7 @@ async def serve(
         finally:
             listener.stop()
             hub.close()
+            await library.close()
 
 
 def _report_ports(engine: Engine, inputs: list[str], problem: str | None, t: float) -> list[Event]:

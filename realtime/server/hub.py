@@ -14,7 +14,6 @@ from websockets.frames import Frame, Opcode
 from realtime.console import Warnings
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
-from realtime.engine.take import Take
 from realtime.server.connection import Connection
 from realtime.server.doorbell import Doorbell
 from realtime.server.player import Player
@@ -36,10 +35,9 @@ def frame(event: Event) -> bytes:
 class Hub:
     """Drives the engine by the clock. Other threads may only `hear`, `overflow` and `post`."""
 
-    def __init__(self, engine: Engine, take: Take, is_demo: bool = False) -> None:
+    def __init__(self, engine: Engine, is_demo: bool = False) -> None:
         self.clients: list[Connection] = []
         self._engine = engine
-        self._take = take
         self._is_demo = is_demo
         self._player: Player | None = None
         self._loop = asyncio.get_running_loop()
@@ -51,9 +49,7 @@ class Hub:
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due = math.inf
         self._warnings = Warnings(logging.getLogger(__name__))
-        self.unfinished_bars = engine.unfinished_bars
         engine.send_early(self._send_name)
-        engine.keep_written(take.keep_bar)
 
     def now(self) -> float:
         """Milliseconds since the start."""
@@ -83,13 +79,13 @@ class Hub:
         finally:
             self._finish()
 
-    def join(self, client: Connection, port: str) -> None:
-        """Greet a client, and send it every message from here on."""
+    def join(self, client: Connection, port: str, state: Event) -> None:
+        """Greet a client, with some more state than the engine's, and send it all that follows."""
         t = self._present()
         self.apply(lambda _: self._engine.advance(t))  # No later message may be older than hello.
-        client.begin_feed(
-            frame(self._engine.hello(t, port) | ({"demo": True} if self._is_demo else {}))
-        )
+        hello = self._engine.hello(t, port) | ({"demo": True} if self._is_demo else {})
+        hello["state"] |= state
+        client.begin_feed(frame(hello))
         self.clients.append(client)
 
     def request(self, message: object, port: str) -> None:
@@ -170,13 +166,11 @@ class Hub:
         for event in events:
             if event["type"] == "note_on":
                 event["sent"] = sent
+            elif event["type"] == "notice":
+                self._loop.call_soon(self._warnings.say, event["message"])
             frames += frame(event)
         for client in self.clients:
             client.write_frames(frames)
-        for event in events:
-            self._take.record(event)
-            if event["type"] == "notice":
-                self._warnings.say(event["message"])
 
     def _finish(self) -> None:
         """End a burst of work: send the rest in one write, and arrange for the next."""

@@ -4,10 +4,13 @@ The default loop of Windows closes the listening socket for good when one accept
 """
 
 import asyncio
+import contextlib
+import ctypes
 import selectors
 import signal
 import socket
 import sys
+import time
 from collections.abc import Coroutine
 
 MOST_SELECTED = 512  # Python's `select` takes no more sockets on Windows.
@@ -17,7 +20,7 @@ CROWDED_WAIT_S = 0.005
 if sys.platform == "win32":
     STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)
 else:
-    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def run(main: Coroutine[object, object, None]) -> None:
@@ -35,9 +38,13 @@ def stopped_by_signals() -> asyncio.Task[None]:
     outside.setblocking(False)
     signal.set_wakeup_fd(outside.fileno())
     for number in STOP_SIGNALS:
+        if number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN:
+            continue  # As under nohup.
         signal.signal(number, lambda *_: None)
         if sys.platform != "win32":
             signal.siginterrupt(number, False)  # The MIDI libraries' system calls go on.
+    if sys.platform == "win32":
+        _stop_with_the_console(outside)
 
     async def wait() -> None:
         with inside, outside:
@@ -47,6 +54,25 @@ def stopped_by_signals() -> asyncio.Task[None]:
                 signal.set_wakeup_fd(-1)
 
     return asyncio.create_task(wait())
+
+
+if sys.platform == "win32":
+    _CONSOLE_CLOSED = 2  # This and the later events, logoff and shutdown, end the process.
+    _console_handlers = []  # Windows holds no reference.
+
+    def _stop_with_the_console(wake: socket.socket) -> None:
+        """Windows ends the process as soon as the handler returns, so this one never does."""
+
+        @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+        def handle(event: int) -> bool:
+            if event >= _CONSOLE_CLOSED:
+                with contextlib.suppress(OSError):
+                    wake.send(b"\0")
+                time.sleep(60)
+            return False
+
+        _console_handlers.append(handle)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handle, True)
 
 
 class WideSelector(selectors.SelectSelector):

@@ -5,10 +5,10 @@ import contextlib
 import itertools
 import logging
 import math
+import re
 import socket
 import sys
-from collections.abc import AsyncIterator, Iterator
-from copy import copy
+from collections.abc import AsyncIterator
 from http import HTTPStatus
 from time import perf_counter
 from typing import Any, cast
@@ -21,37 +21,34 @@ from websockets.http11 import Request, Response
 
 from realtime.console import Warnings
 from realtime.engine.requests import RequestError
-from realtime.engine.take import Take, midi_header
 from realtime.server.access import Access, Refusal
 from realtime.server.address import BACKLOG
-from realtime.server.connection import ANSWER_S, MOST_UNREAD_BYTES, Connection, pause
+from realtime.server.connection import ANSWER_S, MOST_UNREAD_BYTES, Connection
+from realtime.server.downloads import ROUTE, download
 from realtime.server.hub import Hub, frame
-from realtime.server.site import PIECE_BYTES, Document, read_site
+from realtime.server.library import Library
+from realtime.server.site import Document, read_site
+from realtime.takes.requests import TakeRequest, read_take_request
 
 MOST_CLIENTS = 256
 MOST_VISITORS = 512  # Connections that are not, or not yet, clients of the feed.
 OTHER_DESCRIPTORS = 256  # For MIDI ports, libraries and connections on their way out.
 MOST_SAVES = 4
+MOST_TAKE_REQUESTS = 256  # Such as `revise`, which wait for the worker or the disk.
 MOST_MESSAGE_BYTES = 16 * 1024
 MESSAGES_A_SECOND = 5_000  # Five MIDI cables' worth.
 BURST_MESSAGES = 10_000
 CLOSE_S = 1.0
-SLICE_S = 0.000_2  # The longest that a note waits behind a take that is being saved.
-
-_TAKES = {
-    "/take.mid": "audio/midi",
-    "/take.tsv": "text/tab-separated-values; charset=utf-8",
-    "/take.musicxml": "application/vnd.recordare.musicxml+xml",
-}
 
 
 class Server:
     """Answers requests. `visited` is set once the feed has had a client."""
 
-    def __init__(self, hub: Hub, take: Take, access: Access) -> None:
+    def __init__(self, hub: Hub, library: Library, access: Access) -> None:
         self.visited = asyncio.Event()
         self._hub = hub
-        self._take = take
+        self._library = library
+        self._take_requests: set[asyncio.Task[None]] = set()
         self._access = access
         self._site = read_site()
         self._visitors: dict[Connection, None] = {}  # Oldest first.
@@ -101,7 +98,7 @@ class Server:
         """Answer over HTTP, or return None to let the websocket handshake go on."""
         assert isinstance(connection, Connection)
         connection.allow(ANSWER_S)
-        path = request.path.partition("?")[0]
+        path, _, query = request.path.partition("?")
         try:
             headers = self._access.admit(request, connection.local_address[0])
         except Refusal as refusal:
@@ -114,8 +111,8 @@ class Server:
                 return None
             text = f"refused a client, as {MOST_CLIENTS} are connected: close some"
             return await self._refuse(connection, HTTPStatus.SERVICE_UNAVAILABLE, text)
-        if path in _TAKES:
-            return await self._save(connection, path, headers)
+        if route := ROUTE.fullmatch(path):
+            return await self._save(connection, route, query, headers)
         if path in self._site:
             return await connection.answer(HTTPStatus.OK, self._site[path], headers)
         missing = Document([b"not found: the page is at / and the feed at /ws\n"])
@@ -125,32 +122,27 @@ class Server:
         self._warnings.say(text)
         return await connection.answer(status, Document([f"{text}\n".encode()]), {})
 
-    async def _save(self, connection: Connection, path: str, headers: dict[str, str]) -> Response:
-        if self._saves >= MOST_SAVES:
+    async def _save(
+        self, connection: Connection, route: re.Match[str], query: str, headers: dict[str, str]
+    ) -> Response:
+        is_file = not route[0].endswith(".json")
+        if is_file and self._saves >= MOST_SAVES:
             text = f"refused to save the take, as {MOST_SAVES} saves are under way: try again"
             return await self._refuse(connection, HTTPStatus.SERVICE_UNAVAILABLE, text)
-        self._saves += 1
+        self._saves += is_file
         connection.allow(math.inf)  # The time that we take is no fault of the client's.
-        take = copy(self._take)  # A new take may begin meanwhile.
         try:
-            if path == "/take.mid":
-                pieces = await _gather(take.track(self._hub.now(), self._hub.unfinished_bars()))
-                pieces[0][:0] = midi_header(sum(map(len, pieces)))
-            elif path == "/take.musicxml":
-                pieces = await _gather(take.score(self._hub.unfinished_bars()))
-            else:
-                pieces = await _gather(take.table(self._hub.now()))
-            headers["Content-Disposition"] = f'attachment; filename="{path[1:]}"'
-            return await connection.answer(HTTPStatus.OK, Document(pieces, _TAKES[path]), headers)
+            status, document, more = await download(self._library, route, query)
+            return await connection.answer(status, document, headers | more)
         finally:
-            self._saves -= 1
+            self._saves -= is_file
 
     async def _attend(self, client: ServerConnection) -> None:
         """Serve one client of the feed, until it leaves."""
         assert isinstance(client, Connection)
         self._visitors.pop(client, None)
         port = f"client {next(self._client_numbers)}"
-        self._hub.join(client, port)
+        self._hub.join(client, port, self._library.state)
         self.visited.set()
         try:
             with contextlib.suppress(ConnectionClosed):
@@ -170,9 +162,28 @@ class Server:
                 # Skipping only the excess could skip a key-up. Leaving ends the client's notes.
                 return await self._dismiss(client, port)
             try:
-                self._hub.request(_decoded(message), port)
+                decoded = _decoded(message)
+                if request := read_take_request(decoded, self._library.present.id):
+                    self._put_in_line(client, request)
+                else:
+                    self._hub.request(decoded, port)
             except RequestError as error:
                 self._tell(client, error)
+
+    def _put_in_line(self, client: Connection, request: TakeRequest) -> None:
+        """The client's notes must not wait for it, and it is done even if the client leaves."""
+
+        async def obey() -> None:
+            try:
+                await self._library.obey(request)
+            except RequestError as error:
+                self._tell(client, error)
+
+        if len(self._take_requests) >= MOST_TAKE_REQUESTS:
+            raise RequestError("unavailable", "too many changes to takes are waiting: try again")
+        task = asyncio.create_task(obey())
+        self._take_requests.add(task)
+        task.add_done_callback(self._take_requests.discard)
 
     async def _dismiss(self, client: Connection, port: str) -> None:
         text = f"over {MESSAGES_A_SECOND} messages a second: send fewer"
@@ -209,17 +220,3 @@ def _decoded(message: str | bytes) -> object:
     except orjson.JSONDecodeError as error:
         hint = 'send one object, such as {"type": "reset"}'
         raise RequestError("bad_json", f"not JSON ({error.msg}): {hint}") from None
-
-
-async def _gather(parts: Iterator[bytes]) -> list[bytearray]:
-    """Join small parts into pieces, pausing often. A thread would take the interpreter for 5 ms."""
-    pieces = [bytearray()]
-    pause_at = perf_counter() + SLICE_S
-    for part in parts:
-        if len(pieces[-1]) >= PIECE_BYTES:
-            pieces.append(bytearray())
-        pieces[-1] += part
-        if perf_counter() > pause_at:
-            await pause()
-            pause_at = perf_counter() + SLICE_S
-    return pieces

@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from realtime.engine.take import Take, midi_header
+from realtime.takes import formats
+from tests.support.takes import recorder
 
 RELEASED = Path(__file__).with_name("released")
 TUNE = ["64", "66", "68", "69", "71", "70", "71", "63", "64"]
@@ -36,12 +37,11 @@ def written(spell):
 
 
 def test_a_take_is_saved_as_it_was():
-    take = Take(100)
-    for line in released("feed.jsonl").splitlines():
-        take.record(json.loads(line))
-    track = b"".join(take.track(22_000.0))
-    assert midi_header(len(track)) + track == (RELEASED / "take.mid").read_bytes()
-    assert b"".join(take.table(22_000.0)).decode() == released("take.tsv")
+    take = recorder()
+    for message in map(json.loads, released("feed.jsonl").splitlines()):
+        take.hear({"id": take.entry.notes} | message)
+    assert formats.midi_file(take.take(22_000.0)) == (RELEASED / "take.mid").read_bytes()
+    assert formats.table(take.take(22_000.0)).decode() == released("take.tsv")
 
 
 @pytest.mark.parametrize("name", ["take.mid", "take.tsv"])

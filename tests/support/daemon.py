@@ -13,6 +13,7 @@ import socket
 import struct
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from pathlib import Path
@@ -78,11 +79,14 @@ class Daemon:
 
     It takes a free port unless given one. `env` adds to the environment, for instance to name a
     JACK server. `url`, `ws_url`, `port` and `token` say where it is, and `log` is its standard
-    error so far.
+    error so far. It keeps its takes in a folder of its own, unless told otherwise.
     """
 
     def __init__(self, *arguments, command="serve", port=0, env=None, cwd=ROOT, wait=True):
         arguments = [command, *BACKEND, "--port", port, *arguments]
+        self._folder = tempfile.TemporaryDirectory()
+        if command == "serve" and not {"--takes", "--no-takes"} & set(map(str, arguments)):
+            arguments += ["--takes", self._folder.name]
         self.log = ""
         self.process = subprocess.Popen(
             [*MIDISPELL, *map(str, arguments)],
@@ -148,6 +152,7 @@ class Daemon:
                 with self.process.stdout as rest:
                     self.output = rest.read()
                 self._reader.join(PATIENCE_S)
+                self._folder.cleanup()
         return self.process.returncode
 
     def __enter__(self):

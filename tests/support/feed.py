@@ -105,6 +105,13 @@ class Follower:
         assert message["down"] != self._state["pedal"]
         self._state["pedal"] = message["down"]
 
+    def _passage(self, message):
+        if message["take"] == self._state["take"]:
+            passages, index = self._state["passages"], message["number"] - 1
+            before = passages[index]["revision"] if index < len(passages) else -1
+            assert message["revision"] == before + 1
+            passages[index : index + 1] = [fields(message)]
+
     def _click(self, message):
         assert message["on"] or self._state["click"]["on"]
         self._state["click"] = fields(message)
@@ -115,9 +122,11 @@ class Follower:
         recent[message["number"]] = fields(message)
         self._state["measures"] = [recent[number] for number in sorted(recent)[-8:]]
 
-    def _new_take(self, _):
+    def _new_take(self, message):
         assert not self.open
         self._state.update(bars=[], measures=[])
+        if "take" in message:
+            self._state.update(take=message["take"], title=None, passages=[])
 
     def _chord(self, message):
         assert set(message["ids"]) <= set(self.sounding)

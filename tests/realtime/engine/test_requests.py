@@ -1,12 +1,9 @@
 """The settings, the click and a new take. `test_daemon_requests.py` has them through a socket."""
 
-from copy import copy
-
 import pytest
 
 from realtime import RequestError
 from realtime.cli import demo
-from realtime.engine.take import Take
 from tests.support.feed import Session, fields
 
 DEFAULTS = {"signature": "piece", "lean": None, "chords": "all"}
@@ -148,14 +145,3 @@ def test_nothing_but_a_new_tempo_moves_the_click():
     assert piano.all("beat", "t") == [1234, 1734, 2234, 2734, 3234, 3334, 4334, 5334]
     assert piano.all("click", "start") == [1234, 3334]
     assert set(piano.all("beat", "source")) == {"tempo"}
-
-
-def test_a_save_that_is_under_way_keeps_the_old_take():
-    piano, take = Session(), Take()
-    piano.play(60, 62)
-    for message in piano.seen:
-        take.record(message)
-    saving = copy(take).table(piano.now)
-    for message in piano.ask("new_take"):
-        take.record(message)
-    assert (len(list(saving)), len(list(take.table(piano.now)))) == (3, 1)

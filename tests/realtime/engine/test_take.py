@@ -5,11 +5,14 @@ import mido
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from realtime.engine.take import Take, midi_header
+from realtime.notation.note import key_fields
 from realtime.notation.written import WrittenBar, WrittenChord, WrittenNote
+from realtime.takes import formats
+from realtime.takes.scores import feed_score
 from spellers.keys import Key
 from spellers.pitch import Pitch
 from tests.support.score import check
+from tests.support.takes import recorder
 
 
 def note_on(t, midi, name="C4", channel=1):
@@ -20,21 +23,24 @@ def note_on(t, midi, name="C4", channel=1):
 
 
 def recorded(*events, capacity=100):
-    take = Take(capacity)
+    take, ids = recorder(capacity), count()
     for event in events:
-        take.record(event)
+        take.hear(event | {"id": next(ids)} if event["type"] == "note_on" else event)
     return take
 
 
 def rows(take, now):
-    return [line.decode().split() for line in take.table(now)][1:]
+    return [line.split() for line in formats.table(take.take(now)).decode().splitlines()][1:]
+
+
+def midi_file(take, now):
+    return mido.MidiFile(file=io.BytesIO(formats.midi_file(take.take(now))))
 
 
 def messages(take, now):
     """The saved file as mido reads it: milliseconds and bytes."""
-    track = b"".join(take.track(now))
     ms, found = 0.0, []
-    for message in mido.MidiFile(file=io.BytesIO(midi_header(len(track)) + track)):
+    for message in midi_file(take, now):
         ms += 1000 * message.time
         if not message.is_meta:
             found.append((round(ms), *message.bytes()))
@@ -42,8 +48,11 @@ def messages(take, now):
 
 
 def test_an_empty_take_is_a_valid_file_and_a_header():
-    assert messages(Take(), 5.0) == []
-    assert list(Take().table(5.0)) == [b"onset_ms\toffset_ms\tmidi\tname\tvelocity\tchannel\n"]
+    assert messages(recorder(), 5.0) == []
+    assert (
+        formats.table(recorder().take(5.0))
+        == b"onset_ms\toffset_ms\tmidi\tname\tvelocity\tchannel\n"
+    )
 
 
 def test_the_table_has_the_latest_names_and_held_keys_end_now():
@@ -88,7 +97,7 @@ def test_a_note_under_the_sostenuto_keeps_its_length_and_channel_10_is_no_drum()
 
 def test_only_the_latest_notes_are_kept_and_news_of_older_ones_is_ignored():
     take = recorded(*[note_on(100 * n, 60 + n) for n in range(5)], capacity=3)
-    take.record({"type": "note_off", "id": 0, "t": 450})
+    take.hear({"type": "note_off", "id": 0, "t": 450})
     assert [row[:3] for row in rows(take, 500)] == [
         ["0", "300", "62"],
         ["100", "300", "63"],
@@ -98,11 +107,9 @@ def test_only_the_latest_notes_are_kept_and_news_of_older_ones_is_ignored():
 
 def test_playing_on_during_a_save_adds_nothing_to_it():
     take = recorded(*[note_on(n, 60 + n) for n in range(3)], capacity=3)
-    lines = take.table(10)
-    first = [next(lines), next(lines)]
-    take.record(note_on(11, 70))
-    take.record(note_on(12, 71))
-    assert [line.split()[2] for line in [*first, *lines]] == [b"midi", b"60", b"62"]
+    saving = take.take(10)
+    take.hear(note_on(11, 70) | {"id": 3})
+    assert [note.midi for note in saving.played()] == [60, 61, 62]
 
 
 def test_a_week_of_silence_fits_a_midi_file():
@@ -113,13 +120,13 @@ def test_a_week_of_silence_fits_a_midi_file():
 @settings(derandomize=True, deadline=None, max_examples=50)
 @given(st.lists(st.tuples(st.integers(0, 300), st.integers(60, 63)), max_size=40))
 def test_each_key_goes_down_and_up_in_turn(strokes):
-    take, t, held = Take(8), 0, {}
+    take, t, held = recorder(8), 0, {}
     for number, (wait, key) in enumerate(strokes):
         t += wait
         if key in held:
-            take.record({"type": "note_off", "id": held[key], "t": t})
+            take.hear({"type": "note_off", "id": held[key], "t": t})
         held[key] = number
-        take.record(note_on(t, key))
+        take.hear(note_on(t, key) | {"id": number})
     saved = messages(take, t)
     assert len(saved) == 2 * min(8, len(strokes))
     for key in held:
@@ -129,20 +136,27 @@ def test_each_key_goes_down_and_up_in_turn(strokes):
 
 def with_bars(*bars, capacity=100):
     """A bar to a second, each of a key and some quarter notes. `~` ties one on."""
-    take, ids = Take(capacity), count()
+    take, ids = recorder(capacity), count()
     for number, (key, names) in enumerate(bars):
         notes = []
         for beat, name in enumerate(names.split()):
             pitch = Pitch.parse(name.rstrip("~"))
-            take.record(note_on(1000 * number + 250 * beat, pitch.midi, pitch.name))
             notes.append(WrittenNote(next(ids), pitch, 1, 1, beat, 1, tied="~" in name))
+            t = 1000 * number + 250 * beat
+            take.hear(note_on(t, pitch.midi, pitch.name) | {"id": notes[-1].id})
+        bar = {"number": number + 1, "first": notes[0].id, "start": 1000 * number, "t": t}
+        take.hear(bar | {"type": "barline", "source": "free"})
+        ends = {"home": key_fields(Key.parse(key)), "notes": [{"id": notes[-1].id}]}
+        take.hear(bar | ends | {"type": "bar"})
         chords = [WrittenChord(0, "F#m7b5/A")]
-        take.keep_bar(WrittenBar(0, (4, 4), 1, 240, Key.parse(key), notes, chords), 1000 * number)
+        take.written.append(
+            WrittenBar(0, (4, 4), 1, 240, Key.parse(key), notes, chords), 1000 * number
+        )
     return take
 
 
 def score(take):
-    return check(b"".join(take.score()))
+    return check("".join(feed_score(take.take(1e6), take.kept_bars(), ())).encode())
 
 
 def test_the_score_keeps_bars_tempo_and_chords_and_no_tie_that_leads_nowhere():
@@ -157,8 +171,7 @@ def test_a_key_that_was_heard_late_is_written_from_where_it_began_in_both_files(
     assert [m.findtext(".//fifths") for m in score(take).root.iter("measure")] == [
         "-3", None, "3", None,
     ]  # fmt: skip
-    track = b"".join(take.track(4000))
-    (events,) = mido.MidiFile(file=io.BytesIO(midi_header(len(track)) + track)).tracks
+    (events,) = midi_file(take, 4000).tracks
     ticks = accumulate(event.time for event in events)
     keys = [(t, e.key) for t, e in zip(ticks, events, strict=True) if e.type == "key_signature"]
     assert keys == [(0, "Cm"), (2000, "A")]

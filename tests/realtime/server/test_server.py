@@ -8,7 +8,9 @@ import queue
 import random
 import select
 import selectors
+import signal
 import socket
+import sys
 import threading
 import time
 
@@ -17,10 +19,11 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from realtime.engine.engine import Engine, warm_up
-from realtime.engine.take import MOST_NOTES, Take
-from realtime.server import connection, hub, loop, server
+from realtime.engine.take import MOST_NOTES
+from realtime.server import connection, hub, loop, server, worker
 from realtime.server.access import Access
 from realtime.server.address import listen
+from realtime.server.library import Library
 from tests.support.daemon import PATIENCE_S, Daemon, reset_connection, wait_until
 from tests.support.feed import Follower
 
@@ -36,7 +39,6 @@ class Served:
     connect, get = Daemon.connect, Daemon.get
 
     def __init__(self, selector=selectors.DefaultSelector):
-        self.take = Take()
         self._ready = queue.Queue()
         self._thread = threading.Thread(target=self._run, args=[selector()])
         self._thread.start()
@@ -47,16 +49,19 @@ class Served:
             runner.run(self._serve())
 
     async def _serve(self):
-        self.hub = hub.Hub(Engine(rules_only=True), self.take)
+        engine = Engine(rules_only=True)
+        self.hub = hub.Hub(engine)
+        self.library = Library(self.hub, engine, None)
         self.loop, stopped = asyncio.get_running_loop(), asyncio.Event()
         with listen("127.0.0.1", 0) as listening:
             self.port = listening.getsockname()[1]
             self.ws_url = f"ws://127.0.0.1:{self.port}/ws"
             access = Access("127.0.0.1", listening.getsockname(), [])
-            async with server.Server(self.hub, self.take, access).serving(listening):
+            async with server.Server(self.hub, self.library, access).serving(listening):
                 self._ready.put(stopped.set)
                 await stopped.wait()
                 self.hub.close()
+                await self.library.close()
 
     def hear(self, *data):
         self.hub.hear(data, time.perf_counter(), "piano")
@@ -351,10 +356,10 @@ def test_one_save_too_many_is_refused(served, monkeypatch):
     assert served.get("/take.mid").status == 503
 
 
-def record(take, count):
+def record(served, count):
     note = {"type": "note_on", "t": 0, "midi": 60, "velocity": 80, "channel": 1, "name": "C4"}
-    for _ in range(count):
-        take.record(note)
+    for number in range(count):
+        served.library.present.hear(note | {"id": number})
 
 
 class SlowTick(selectors.DefaultSelector):
@@ -365,36 +370,66 @@ class SlowTick(selectors.DefaultSelector):
 
 
 @pytest.mark.parametrize("served", [[SlowTick]], indirect=True)
-def test_saving_a_take_does_not_wait_for_a_coarse_timer(served, monkeypatch):
-    monkeypatch.setattr(connection, "COARSE_TIMERS", True)
-    record(served.take, 10_000)
+def test_saving_a_take_does_not_wait_for_a_coarse_timer(served):
+    record(served, 10_000)
     assert served.get("/take.tsv").body.count(b"\n") == 10_001
 
 
-def test_the_time_to_receive_a_take_starts_once_it_is_made(served, monkeypatch):
-    async def slowly(parts):
-        await asyncio.sleep(1.2)
-        return [bytearray(b"".join(parts))]
-
-    for module in (server, connection):
-        monkeypatch.setattr(module, "ANSWER_S", 1.0)
-    monkeypatch.setattr(server, "_gather", slowly)
-    assert served.get("/take.tsv").body.startswith(b"onset_ms")
+SAVE = b"GET /take.tsv HTTP/1.1\r\nHost: localhost\r\n\r\n"
+can_suspend = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGSTOP")
 
 
-@pytest.mark.parametrize("coarse_timers", [False, True])
-def test_live_notes_pass_while_a_full_take_is_saved(served, monkeypatch, coarse_timers):
-    monkeypatch.setattr(connection, "COARSE_TIMERS", coarse_timers)
-    record(served.take, MOST_NOTES)
-    request = b"GET /take.tsv HTTP/1.1\r\nHost: localhost\r\n\r\n"
-    with served.connect() as client, served.raw(request) as saving:
-        for key in range(60, 70):
-            served.hear(0x90, key, 80)
-            client.expect("note_on", midi=key)
-        saving.setblocking(False)
-        with pytest.raises(BlockingIOError):
-            saving.recv(1)
-        saving.settimeout(PATIENCE_S)
-        with saving.makefile("rb") as answer:
-            body = answer.read().partition(b"\r\n\r\n")[2]
-    assert MOST_NOTES - 10 < body.count(b"\n") <= MOST_NOTES + 1
+def suspended_worker(served):
+    assert served.library.worker.process is None
+    assert served.get("/take.tsv").status == 200
+    served.library.worker.process.send_signal(signal.SIGSTOP)
+    return served.library.worker.process
+
+
+def answer_on(tcp):
+    with tcp.makefile("rb") as answer:
+        return answer.read().split(b"\r\n\r\n", 1)
+
+
+@can_suspend
+def test_live_notes_pass_while_a_full_take_is_saved_however_long_that_takes(served, monkeypatch):
+    process = suspended_worker(served)
+    record(served, MOST_NOTES)
+    monkeypatch.setattr(server, "ANSWER_S", 0.1)
+    with served.raw(SAVE) as saving:
+        time.sleep(0.3)
+        monkeypatch.undo()
+        with served.connect() as client:
+            client.send("new_take")
+            for key in range(60, 70):
+                served.hear(0x90, key, 80)
+                client.expect("note_on", midi=key)
+        process.send_signal(signal.SIGCONT)
+        assert answer_on(saving)[1].count(b"\n") == MOST_NOTES + 1
+
+
+@can_suspend
+@pytest.mark.parametrize("fate", ["hung", "died"])
+def test_a_worker_that_hangs_or_dies_gives_a_503_and_is_replaced(served, monkeypatch, fate):
+    process = suspended_worker(served)
+    if fate == "hung":
+        monkeypatch.setattr(worker, "PATIENCE_S", 0.2)
+    record(served, 10_000 * (fate == "died"))  # More than the pipe holds.
+    with served.raw(SAVE) as saving:
+        if fate == "died":
+            wait_until(served.library.worker._turn.locked)
+            time.sleep(0.2)
+            process.kill()
+        head, body = answer_on(saving)
+    monkeypatch.undo()
+    assert b" 503 " in head
+    assert fate in body.decode()
+    assert served.get("/take.tsv").status == 200
+    assert process.poll() is not None
+
+
+def test_a_worker_that_died_while_idle_costs_no_request(served):
+    assert served.get("/take.mid").status == 200
+    served.library.worker.process.kill()
+    served.library.worker.process.wait()
+    assert served.get("/take.mid").status == 200

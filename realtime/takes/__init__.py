@@ -1,0 +1,1 @@
+"""Takes on disk, and the files that are written from a take."""
