@@ -13,6 +13,7 @@ from spellers.hindsight.passages import (
     written,
 )
 from spellers.hindsight.paths import FIFTHS_APART, nearest_twin, run_starts
+from spellers.hindsight.repeats import with_repeats_alike
 from spellers.hindsight.sections import modes_of, signatures_of
 from spellers.keys import (
     KEYS,
@@ -41,6 +42,7 @@ def spell(piece: Piece, key: int, lean: int = 0) -> Spelling:
         sides = written(evidence, centres, homes % SIGNATURE_COUNT - MOST_ACCIDENTALS)
         places, _ = spell_live(piece, key, 0, with_neighbours(np.repeat(sides, evidence.sizes)))
     homes, local_keys = np.repeat([homes, _local_keys(evidence, sides)], evidence.sizes, axis=1)
+    places = with_repeats_alike(piece, places, np.repeat(sides, evidence.sizes), homes)
     return Spelling(places, KEYS[homes[0]], local_keys, signatures=homes)
 
 

@@ -14,7 +14,6 @@ from realtime.notation.engraving.durations import (
     with_rests,
 )
 from realtime.notation.engraving.metric import Metric
-from realtime.notation.engraving.rows import VOICES_TRIED
 from realtime.notation.signs import SignsInForce
 from realtime.notation.written import WrittenNote
 from spellers.pitch import sign_of
@@ -42,7 +41,7 @@ def add_graces(voices: Sequence[Voice], graces: Iterable[WrittenNote], shift: in
         position = grace.position + shift
         places = [
             voice[min(bisect_left(voice, position, key=lambda each: each.start), len(voice) - 1)]
-            for voice in voices[:VOICES_TRIED]
+            for voice in voices
         ]
         notes = [each for each in places if each.start == position and each.chord.notes]
         own = [each for each in notes if each.chord.notes[0].voice == grace.voice]

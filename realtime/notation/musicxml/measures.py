@@ -15,7 +15,7 @@ from realtime.notation.engraving.clefs import (
 )
 from realtime.notation.engraving.durations import Voice
 from realtime.notation.engraving.metric import Metric, metric_of
-from realtime.notation.engraving.rows import parted, share_staff
+from realtime.notation.engraving.rows import chords_by_voice, share_staff
 from realtime.notation.engraving.staff import add_graces, measured, signs_of, unmeasured
 from realtime.notation.meter import UNITS
 from realtime.notation.musicxml.marks import Marks
@@ -161,7 +161,7 @@ def _voices(
 ) -> Generator[str, None, list[Voice]]:
     """Returns the voices of one staff, after some pauses."""
     voices = []
-    for chords in parted((note for note in notes if not note.grace), shift) or [[]]:
+    for chords in chords_by_voice((note for note in notes if not note.grace), shift) or [[]]:
         yield ""
         end = shift + length
         voices.append(measured(chords, metric, shift, end) if metric else unmeasured(chords, end))

@@ -108,7 +108,8 @@ def _search(
     beams = np.empty((len(notes) + 1, beam.BEAM, beam.COLUMNS))
     _begin(beams[0], habits, swings)
     limit = -(-timing.ticks // scale) + overrun * PHASES
-    beam.search(table, patterns, beams, cell_ms, timing.beat // cell, cell // FINEST, limit)
+    finest = max(1, cell // FINEST)
+    beam.search(table, patterns, beams, cell_ms, timing.beat // cell, finest, limit)
     best, feels = _choose(beams[-1], patterns)
 
     positions, row = [0] * len(notes), best

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from realtime.notation.meter import MINUTE_MS, Meter, beats_in, is_compound, quarters_in
 
 PHASES = 16 * 9 * 5 * 7  # The places of a cell.
-QUARTER = 8 * PHASES * 11 * 13  # Ticks, in which all positions and values are whole.
+# Ticks, in which all positions and values are whole, even where a 128th is the beat.
+QUARTER = 32 * PHASES * 11 * 13
 FINEST = QUARTER // 16  # A 64th note.
 
 # A key that is still down so long after a bar line is tied over it, and no mere legato.
@@ -30,7 +31,9 @@ class Timing:
 
     @property
     def ticks(self) -> int:
-        return max(1, round(self.length * self.whole / (2 * FINEST))) * 2 * FINEST
+        """A bar that is cut short ends on a 32nd, or on a count of a meter with shorter ones."""
+        step = min(2 * FINEST, self.whole // self.meter[0])
+        return max(1, round(self.length * self.whole / step)) * step
 
     @property
     def beat(self) -> int:

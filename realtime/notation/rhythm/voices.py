@@ -53,6 +53,22 @@ def assign_voices(spans: Sequence[Span], may_shorten: bool = True) -> None:
                 span.voice = voice
     if not may_shorten:
         _tie_together([span for span in spans if span.voice == INNER])
+        _share_chords(spans)
+
+
+def _share_chords(spans: Sequence[Span]) -> None:
+    """Two lines stay apart where they move together, as they mostly do in a hymn."""
+    lower = [span for span in spans if span.voice == 2]
+    if not lower:
+        return
+    ends = [span.end for span in lower]
+    is_lower_fuller = len(lower) > len(set(ends))
+    for position, together in groupby((s for s in spans if s.voice == 1), lambda s: s.position):
+        chord = sorted(together, key=lambda span: span.midi)
+        beside = bisect_right(ends, position)
+        if len(chord) > 1 and (beside == len(lower) or lower[beside].position >= chord[0].end):
+            for span in chord[: -1 if is_lower_fuller else 1]:
+                span.voice = 2
 
 
 def _without_inner(spans: list[Span], room: int) -> list[Span]:

@@ -174,6 +174,14 @@ def test_a_held_arpeggio_keeps_its_lengths_in_three_voices(spell):
     assert len({head.voice for head in written().heads}) <= 3
 
 
+def test_two_lines_stay_apart_where_they_move_together(spell):
+    soprano = [(0, 480, 71), (480, 480, 72), (960, 240, 74), (1200, 240, 72), (1440, 480, 71)]
+    alto = [(0, 240, 67), (240, 240, 65), (480, 480, 64), (960, 480, 65), (1440, 480, 67)]
+    read_back(spell, content=smf([(0, meta(3, b"Violin")), *events(soprano + alto)]))
+    voices = [" ".join(h.name for h in written().heads if h.voice == voice) for voice in (1, 2)]
+    assert voices == ["B4 C5 D5 C5 B4", "G4 F4 E4 F4 G4"]
+
+
 def test_a_unison_that_was_exported_with_no_length_is_no_scrap(spell):
     read_back(spell, content=smf(note(0, 0, 64) + note(0, PPQ, 64) + note(PPQ, 3 * PPQ, 65)))
     assert set(written().texts("type")) == {"quarter", "half"}

@@ -105,22 +105,13 @@ def test_two_voices_turn_their_stems_apart_and_the_lower_hides_idle_rests():
 
 
 def together(*lines):
-    """Lines of (lengths, names) that all claim the first voice, as those of a file do."""
-    notes = [note for lengths, names in lines for note in bar_of(lengths, names=names).notes]
+    """Lines of (lengths, names), each in a voice of its own."""
+    notes = [
+        note._replace(voice=voice)
+        for voice, (lengths, names) in enumerate(lines, 1)
+        for note in bar_of(lengths, names=names).notes
+    ]
     return engraved(bar_of([])._replace(notes=[n._replace(id=i) for i, n in enumerate(notes)]))
-
-
-def names_in(score, voice):
-    return " ".join(head.name for head in score.heads if head.voice == voice)
-
-
-def test_two_lines_stay_apart_where_they_move_together():
-    soprano, alto = (
-        ([36, 36, 18, 18, 36], "B4 C5 D5 C5 B4"),
-        ([18, 18, 36, 36, 36], "G4 F4 E4 F4 G4"),
-    )
-    score = together(alto, soprano)
-    assert (names_in(score, 1), names_in(score, 2)) == (soprano[1], alto[1])
 
 
 def test_a_rest_is_shown_where_nothing_else_places_the_entry_after_it():
