@@ -16,7 +16,9 @@ for _semitones, _shapes in SHAPES.items():
 def chord_sheet(root):
     note = WrittenNote(0, Pitch.parse("C5"), 1, 1, 0, 4)
     bars = [
-        WrittenBar(n, (4, 4), 1, 90, Key(0), [note._replace(id=n)], [WrittenChord(0, root + suffix)])
+        WrittenBar(
+            n, (4, 4), 1, 90, Key(0), [note._replace(id=n)], [WrittenChord(0, root + suffix)]
+        )
         for n, suffix in enumerate(VOICINGS, 1)
     ]
     return "".join(score_document("", [Part(bars)]))

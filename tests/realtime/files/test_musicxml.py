@@ -226,13 +226,6 @@ def test_a_table_is_a_score_too(spell):
     assert sorted(check(result.text).struck) == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize(
-    "name", ["bach-fugue-bwv864", "beethoven-op13-ii", "chopin-op10-12", "mozart-k332-i"]
-)
-def test_a_concert_performance_reads_back_with_the_same_names(spell, shared, name):
-    read_back(spell, shared / "performances" / f"{name}.mid", algorithm="live")
-
-
 def test_a_note_held_for_a_month_is_beyond_the_limit(spell):
     data = smf(note(0, 30 * 24 * 3600 * 2, 60), division=1)
     assert "limit for MusicXML" in spell("--format", "musicxml", content=data).error

@@ -40,7 +40,9 @@ def layout(score):
 
 def test_the_table_has_each_program_in_its_place():
     assert len(INSTRUMENTS) == 128
-    firsts = "Piano Celesta Drawbar Acoustic Acoustic Violin String Trumpet Soprano Piccolo Lead Pad"
+    firsts = (
+        "Piano Celesta Drawbar Acoustic Acoustic Violin String Trumpet Soprano Piccolo Lead Pad"
+    )
     names = [each.name.split()[0] for each in INSTRUMENTS[::8]]
     assert names == [*firsts.split(), "FX", "Sitar", "Tinkle", "Guitar"]
 
@@ -108,7 +110,9 @@ def test_each_note_is_in_its_own_part_once_whatever_the_timing(spell, seed):
             start = max(0, place * step + shift + rng.randint(-jitter, jitter))
             for key in rng.sample(range(50, 74), rng.choice([1, 1, 3])):
                 notes[start, key] = rng.choice([0, 20, step * 3 // 4, step, 5 * step])
-        events = [e for (at, key), length in notes.items() for e in note(at, length, key, index + 1)]
+        events = [
+            e for (at, key), length in notes.items() for e in note(at, length, key, index + 1)
+        ]
         tracks.append([(0, [0xC0 + index, program]), *events])
         counts.append(len(notes))
     channels = spell(content=smf(*tracks)).column("channel")
