@@ -1,6 +1,7 @@
 """Tracks become instruments, a file's bars are weighed, and options overrule them."""
 
 import random
+from statistics import median
 
 import pytest
 
@@ -150,9 +151,10 @@ def test_a_sequenced_rubato_prints_one_tempo_and_a_new_tempo_another(score_of):
     rng = random.Random(0)
     tempos = [usual * rng.uniform(0.8, 1.2) for usual in (80, 140) for _ in range(16)]
     changes = [(4 * PPQ * bar, tempo(bpm)) for bar, bpm in enumerate(tempos)]
-    for bars, usual in ((16, [80]), (32, [80, 140])):
+    medians = [median(tempos[:16]), median(tempos[16:])]
+    for bars, usual in ((16, medians[:1]), (32, medians)):
         score, _ = score_of(changes[:bars] + melody([60, 62, 64, 65] * bars))
-        assert [*map(int, score.texts("per-minute"))] == pytest.approx(usual, rel=0.1)
+        assert [*map(int, score.texts("per-minute"))] == pytest.approx(usual, abs=1)
         assert len(score.root.findall(".//sound[@tempo]")) == bars
 
 

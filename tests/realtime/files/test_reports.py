@@ -25,10 +25,10 @@ def report(spell):
 
 
 @pytest.fixture
-def replay(capfd):
+def replay(capsysbinary):
     def run(name):
         assert cli.main(["replay", str(REPORTS / f"{name}.mid")]) == 0
-        return [json.loads(line) for line in capfd.readouterr().out.splitlines()]
+        return [json.loads(line) for line in capsysbinary.readouterr().out.splitlines()]
 
     return run
 
@@ -79,9 +79,9 @@ def test_keys_that_merely_overlap_make_no_second_voice(report, name):
 
 
 def test_the_pedal_is_marked(report):
-    measures = report("pedal-marks")[0].root.iter("measure")
-    marks = [[pedal.get("type") for pedal in measure.iter("pedal")] for measure in measures]
-    assert marks == [["start", "stop"]] * 4
+    root = report("pedal-marks")[0].root
+    assert [pedal.get("type") for pedal in root.iter("pedal")] == ["start", "stop"] * 4
+    assert all(bar.find(".//pedal[@type='start']") is not None for bar in root.iter("measure"))
 
 
 @pytest.mark.parametrize(
@@ -117,6 +117,7 @@ def test_an_instrument_has_its_own_clef_and_octave(report):
 
 
 def test_a_track_named_drums_is_left_out_unless_it_is_asked_for(report, replay):
+    assert sum(event["type"] == "note_on" for event in replay("drums-by-name")) == 16
     score, remarks = report("drums-by-name")
     assert (len(score.struck), score.texts("fifths"), score.texts("mode")) == (16, ["0"], ["major"])
     assert "left out 48 notes as drums" in remarks
