@@ -75,6 +75,8 @@ def _document(path: Path) -> Document:
     # Verovio is WebAssembly. Only the worker or the example that loads it may compile any.
     if b"vendor/verovio-toolkit-wasm.js" in content:
         sources.append("'wasm-unsafe-eval'")
+        if path.suffix == ".js":  # Safari 15 knows only the wider word. A worker has no page.
+            sources.append("'unsafe-eval'")
     return Document(
         [content[start : start + PIECE_BYTES] for start in range(0, len(content), PIECE_BYTES)],
         _MEDIA_TYPES.get(path.suffix, PLAIN_TEXT),

@@ -6,10 +6,18 @@ const LONGEST_RETRY_MS = 2000;
 export const token = new URLSearchParams(location.search).get("token");
 
 /** The address of one of the daemon's routes, with the token if the page was given one. */
-export function route(path) {
+export function route(path, query = {}) {
   const url = new URL(path, location.href);
-  if (token) url.searchParams.set("token", token);
+  url.search = new URLSearchParams(token ? { ...query, token } : query);
   return url;
+}
+
+/** The daemon's answer. A refusal is thrown with its `status`, and the daemon's words for it. */
+export async function fetchText(url) {
+  const response = await fetch(url);
+  const text = await response.text();
+  if (!response.ok) throw Object.assign(new Error(text.trim()), { status: response.status });
+  return text;
 }
 
 export class Feed {

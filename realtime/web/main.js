@@ -1,14 +1,17 @@
-// Joins the feed, the state and the views. However many messages come, a frame draws once.
+// Joins the feed, the state and the views.
 
 import { Click } from "./controls/click.js";
 import { setUpDialogs } from "./controls/dialogs.js";
 import { KeyControl } from "./controls/key.js";
 import { SettingsForm } from "./controls/settings-form.js";
 import { notify, Status } from "./controls/status.js";
-import { setUpTake } from "./controls/take.js";
+import { TakeControl } from "./controls/take.js";
+import { TakeList } from "./controls/take-list.js";
 import { TempoControl } from "./controls/tempo.js";
+import { Views } from "./controls/views.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
+import { Frames } from "./frames.js";
 import { listenToComputerKeys } from "./input/computer-keys.js";
 import { Player } from "./input/player.js";
 import { listenToScreenKeys } from "./input/screen-keys.js";
@@ -18,6 +21,7 @@ import { Chord } from "./panels/chord.js";
 import { Keyboard } from "./panels/keyboard.js";
 import { Names } from "./panels/names.js";
 import { asciiName } from "./pitch.js";
+import { Engraver } from "./score/engraver.js";
 import { Score } from "./score/score.js";
 import { Settings } from "./settings.js";
 import { Staff } from "./staff/staff.js";
@@ -26,46 +30,35 @@ import { swapOf } from "./swaps.js";
 import { intervalIn } from "./transposition.js";
 
 // Names and signs are measured when they are first drawn, which must be in their own fonts.
-await Promise.all(
+await Promise.allSettled(
   ["Bravura", "Academico", "Inter"].map((font) => document.fonts.load(`1em ${font}`)),
 );
 
-const changed = new Set();
+const frames = new Frames();
+const redraw = (...topics) => frames.redraw(topics);
 const feed = new Feed();
 const state = new State(redraw);
 const settings = new Settings(() => redraw("all"), notify);
 const player = new Player(feed, redraw);
 const webMidi = new WebMidi(feed, redraw);
 
-// A view has `topics` and a `draw()`, which is called in each frame in which one of them changed.
-// It may also `hear` each message, and `forget` what was played.
-const page = { state, settings, feed, player, webMidi, redraw, swapName };
-const views = [
+const page = { state, settings, feed, player, webMidi, engraver: new Engraver(), redraw, swapName };
+frames.add(page, [
   SettingsForm,
+  Names,
+  Views,
   Staff,
   Score,
-  Names,
   Chord,
   Keyboard,
   KeyControl,
   TempoControl,
   Click,
+  TakeControl,
+  TakeList,
   Status,
   Announcer,
-].map((View) => new View(page));
-
-function redraw(...topics) {
-  if (changed.size === 0 && topics.length > 0) requestAnimationFrame(draw);
-  for (const topic of topics) changed.add(topic);
-}
-
-function draw() {
-  const topics = new Set(changed);
-  changed.clear();
-  for (const view of views) {
-    if (topics.has("all") || view.topics.some((topic) => topics.has(topic))) view.draw(topics);
-  }
-}
+]);
 
 function swapName(note) {
   const twin = swapOf(note, state.key.local, intervalIn(settings.transpose, state.key));
@@ -75,16 +68,17 @@ function swapName(note) {
 function receive(message) {
   if (message.type === "notice" || message.type === "error") notify(message.message);
   if (message.type === "hello") player.forget();
+  if (message.state?.not_saved) notify(message.state.not_saved);
   if (message.demo) settings.suggest("view", "score");
   redraw(...state.apply(message));
-  for (const view of views) view.hear?.(message);
+  frames.tell("hear", message);
 }
 
 function reset() {
   player.letGo();
   feed.send("reset");
   state.forget();
-  for (const view of views) view.forget?.();
+  frames.tell("forget");
   redraw("all");
 }
 
@@ -94,7 +88,6 @@ function stayAwake() {
 }
 
 setUpDialogs();
-setUpTake(page);
 listenToComputerKeys(player);
 listenToScreenKeys(player);
 byId("reset").addEventListener("click", reset);

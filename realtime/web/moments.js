@@ -1,4 +1,4 @@
-// Moments that are over. A moment has `notes`, a `chord`, and the keys `home` and `local`.
+// The moments that the headline shows. A moment has `notes`, a `chord`, and the keys `home` and `local`.
 
 import { CHORD_MS } from "./history.js";
 
@@ -9,6 +9,8 @@ const OVERLAP_MS = 500; // A legato or a late pedal holds old notes at most so l
 const LEGATO_MS = 120;
 const LOOK_BACK = 64; // In notes, for those that sound on.
 const MOST_CHORDS = 16;
+const REST_MS = 500; // With no key down for so long, what comes next is a new beginning.
+const HOLD_MS = 1200;
 
 /** What sounded before the hands were lifted, which they never are all at once. */
 export class LastSound {
@@ -64,15 +66,48 @@ export class LastSound {
   }
 }
 
-/** The moment at which a column of notes was struck: its chord, or else all that sounded. */
+/** Whether music flows, with keys that come and go, or else one chord is being held or built up. */
+export class Flow {
+  isFlowing = false;
+  /** No key has gone down for a while. */
+  isStill = false;
+  #onChange;
+  #down = new Set();
+  #liftedAt = null; // When a key last came up, since the hands last rested.
+  #timer;
+
+  constructor(onChange) {
+    this.#onChange = onChange;
+  }
+
+  strike(id, t) {
+    if (this.#down.size === 0 && t - this.#liftedAt > REST_MS) this.#liftedAt = null;
+    this.#down.add(id);
+    [this.isFlowing, this.isStill] = [this.#liftedAt !== null, false];
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => {
+      this.isStill = this.#down.size > 0;
+      this.#onChange();
+    }, HOLD_MS);
+  }
+
+  lift(id, t) {
+    if (this.#down.delete(id)) this.#liftedAt = t;
+  }
+
+  forget() {
+    this.#down.clear();
+    [this.isFlowing, this.#liftedAt] = [false, null];
+  }
+}
+
+/** The moment at which a column of notes was struck: all that sounded, and its chord if it has one. */
 export function momentAt(history, column) {
   const [{ id, onset, home, local }] = column;
   const chord = column.findLast((note) => note.chord)?.chord;
   const index = history.indexOf(id);
-  const others =
-    chord?.notes ??
-    history.notes
-      .slice(Math.max(0, index - LOOK_BACK), index)
-      .filter(({ end }) => (end ?? Infinity) > onset + LEGATO_MS);
+  const others = history.notes
+    .slice(Math.max(0, index - LOOK_BACK), index)
+    .filter(({ end }) => (end ?? Infinity) > onset + LEGATO_MS);
   return { id, notes: [...others, ...column], chord: chord ?? NO_CHORD, home, local };
 }

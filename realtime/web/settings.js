@@ -4,7 +4,7 @@ const STORE = "midispell";
 
 /** For each setting, its values and what the page calls them. */
 export const CHOICES = {
-  view: { staff: "Running staff", score: "Score" },
+  view: { staff: "Running staff", score: "Score", lead: "Lead sheet" },
   names: {
     english: "English",
     german: "German",

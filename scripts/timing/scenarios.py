@@ -14,6 +14,7 @@ import psutil
 
 from realtime.files.midi import Performance
 from timing import scores
+from timing import screen as browsers
 from timing.clients import handshake
 from timing.report import Figure, Result, Row
 from timing.rig import Rig, daemon_command, midi_system, rig, running
@@ -116,6 +117,24 @@ def flood(settings: Settings) -> Result:
     return Result(rows, [Figure("last quarter / first, median", growth, 1.25), _lost(ours)])
 
 
+def screen(settings: Settings) -> Result:
+    """To the frame that shows the name, in each view. The peer is a page that only sets a text."""
+    seconds = settings.seconds or 30
+    delays: dict[str | None, list[float]] = {view: [] for view in (None, *browsers.VIEWS)}
+    with settings.rig() as servers, browsers.chromium() as browser:
+        # One page at a time: on two cores, each would be timed with the other's drawing.
+        for piece in settings.pieces:
+            for view, own in delays.items():
+                server = servers.daemon if view else servers.bridge
+                own += browsers.delays(browser, server, view, piece, seconds)
+    rows = [
+        Row(f"key to pixel, {view}", delays[view], delays[None], peer_name="bare page")
+        for view in browsers.VIEWS
+    ]
+    targets = {"median": 1.2, "p99": 1.5}
+    return Result(rows, [row.ratio(*target) for row in rows for target in targets.items()])
+
+
 def start(settings: Settings) -> Result:
     """From the command until the URL, with a warm cache. The peer only imports numba."""
     ours, peer = zip(*(_start(settings) for _ in range(1 + STARTS)), strict=True)
@@ -148,7 +167,8 @@ def idle(settings: Settings) -> Result:
 
 
 SCENARIOS = {
-    each.__name__: each for each in (performance, downbeat, chord, crowd, flood, start, cold, idle)
+    each.__name__: each
+    for each in (performance, downbeat, chord, crowd, flood, screen, start, cold, idle)
 }
 NEED_OWN_DAEMON = ("downbeat", "start", "cold", "idle")
 

@@ -10,6 +10,7 @@ from tests.support.jack import jack_server
 from timing.clients import Arrival
 from timing.clock import MeasurementError, find_epoch
 from timing.scores import Burst, alternate
+from timing.screen import INSTALL_CHROMIUM, find_chromium
 from timing.trial import account
 
 
@@ -39,6 +40,19 @@ def test_the_delays_come_as_text_json_and_a_plot(tmp_path):
     assert seen["ratio"]["p99"] == pytest.approx(seen["daemon"]["p99"] / seen["bridge"]["p99"])
     assert scenarios["flood"]["delays_ms"]["key-down to client"]["daemon"]["count"] == 2000
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_way_to_the_screen_is_measured_in_each_view(tmp_path):
+    jack_server()
+    if find_chromium() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(INSTALL_CHROMIUM)
+    done = latency("screen", "--seconds", 1, "--period", 256, "--json", tmp_path / "latency.json")
+    assert (done.returncode, done.stderr) == (0, "")
+    rows = json.loads((tmp_path / "latency.json").read_text())["scenarios"]["screen"]["delays_ms"]
+    assert list(rows) == [f"key to pixel, {view}" for view in ("staff", "score", "lead")]
+    for row in rows.values():
+        assert row["daemon"]["count"] == row["bare page"]["count"] > 2
+        assert min(row["daemon"]["median"], row["bare page"]["median"]) > 0
 
 
 def test_the_start_and_the_idle_daemon_are_measured(tmp_path):

@@ -5,13 +5,13 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from drawing import INSTALL_CHROMIUM, find_chromium
 from tests.support.daemon import PATIENCE_S, Daemon
 from tests.web.display import TABLET, Display
+from timing.screen import INSTALL_CHROMIUM, find_chromium
 
 
 # Not for the session: while Playwright runs, its thread can start no other event loop.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     if (path := find_chromium()) is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(INSTALL_CHROMIUM)
@@ -20,7 +20,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def daemon(browser):
     with Daemon() as daemon:
         yield daemon
@@ -66,3 +66,15 @@ def display(visit, daemon, client):
     expect(display("#welcome")).to_be_visible()
     client.seen.clear()
     return display
+
+
+@pytest.fixture
+def score(visit, daemon, client):
+    """Opens the score view with more settings, and waits for its first system."""
+
+    def score(settings="", view="score", **context):
+        display = visit(f"{daemon.url}?view={view}{settings}", **context).connected()
+        expect(display("#score .system")).not_to_have_count(0)
+        return display
+
+    return score

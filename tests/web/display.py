@@ -26,13 +26,21 @@ _PICTURE = """({ picture }) => {
             x, y, sign, clef: staff.clef, colour: heads[index].colour,
         })),
     });
-    const item = ({ kind, x, number, signature, symbol, numeral, key, ...rest }) => ({
-        kind, x, number, signature, symbol: symbol?.text, numeral: numeral?.text, key: key?.text,
+    const item = ({ kind, x, number, isGuess, signature, symbol, numeral, key, ...rest }) => ({
+        kind, x, number, isGuess, signature,
+        symbol: symbol?.text, numeral: numeral?.text, key: key?.text,
         ...(rest.shape && chord(rest)),
     });
     const { items, sounding } = picture;
     return { ...picture, items: items.map(item), sounding: item({ ...sounding, kind: "column" }) };
 }"""
+
+
+# Keeps the page's socket, so that a test can break it, or hand it messages.
+KEEP_SOCKET = """window.WebSocket = class extends WebSocket {
+    constructor(url) { super(url); window.socket = this; }
+};"""
+NO_PRINTER = "window.print = () => { window.printed = document.title; };"
 
 
 def press(client, names):
@@ -104,6 +112,18 @@ class Display:
         for option in options:
             self("#settings-dialog").get_by_label(option, exact=True).click()
         self.page.keyboard.press("Escape")
+
+    def saved(self, link):
+        """The file that a link under Save gives."""
+        self.button("Save").click()
+        with self.page.expect_download() as download:
+            self.page.get_by_role("link", name=link).click()
+        self.page.keyboard.press("Escape")
+        return download.value.path()
+
+    def forgive(self, *texts):
+        """These complaints were to be expected."""
+        self.complaints[:] = [each for each in self.complaints if not any(t in each for t in texts)]
 
     def connected(self):
         expect(self("body")).to_have_attribute("data-connection", "live")

@@ -1,6 +1,9 @@
 """The score view as a musician reads it: from where its glyphs stand on the lines."""
 
+import re
 from itertools import groupby
+
+from playwright.sync_api import expect
 
 from tests.web.display import SIGNS
 
@@ -19,9 +22,39 @@ _SYSTEMS = """systems => systems.map(system => ({
 }))"""
 
 
-def read_score(display, looks=("engraved",)):
+def read_score(display, looks=("engraved",), within="#score"):
     """The heads of each system, by their line and printed sign: `D4 F4(#)+A4`."""
-    return [_read(system, looks) for system in display("#score .system").evaluate_all(_SYSTEMS)]
+    return [_read(system, looks) for system in display(f"{within} .system").evaluate_all(_SYSTEMS)]
+
+
+def bars(display, within="#score"):
+    """What a screen reader is told of each bar: `Bar 1, F: D 4, C 4, F 4.`"""
+    labels = display(f"{within} .system").evaluate_all("all => all.map(each => each.ariaLabel)")
+    return re.findall(r"Bar [^.]*\.", " ".join(labels))
+
+
+def at_rest(display):
+    """Wait until the page has drawn all that the daemon has told it."""
+    display.page.evaluate(
+        "async () => { for (const _ of 'abc') await new Promise(requestAnimationFrame) }"
+    )
+    expect(display("#score")).to_have_attribute("aria-busy", "false")
+    return display
+
+
+def place_of_head(display, index):
+    """Where on the screen a head of the first system is, counted from the left."""
+    system = display("#score .system").first
+    system.scroll_into_view_if_needed()
+    [drawn] = system.evaluate_all(_SYSTEMS)
+    x, y = sorted((x, y) for x, y, glyph, _ in drawn["glyphs"] if glyph in HEADS)[index]
+    return system.locator("svg").first.evaluate(
+        """(svg, [x, y]) => {
+            const point = new DOMPoint(x + 6, y).matrixTransform(svg.getScreenCTM());
+            return [point.x, point.y];
+        }""",
+        [x, y],
+    )
 
 
 def engraved(display):

@@ -11,9 +11,10 @@ LISTEN = """
     window.ticks = [];
     window.beats = [];
     window.counts = [];
+    const { getOutputTimestamp } = AudioContext.prototype;
     const { start } = OscillatorNode.prototype;
     OscillatorNode.prototype.start = function (when) {
-        const { contextTime, performanceTime } = this.context.getOutputTimestamp();
+        const { contextTime, performanceTime } = getOutputTimestamp.call(this.context);
         ticks.push([performanceTime + 1000 * (when - contextTime), this.frequency.value]);
         start.call(this, when);
     };
@@ -28,6 +29,13 @@ LISTEN = """
         const shown = count && !count.hidden && count.textContent;
         if (shown && shown !== counts.at(-1)) counts.push(shown);
     }).observe(document, { subtree: true, childList: true, attributes: true });
+"""
+# As in Safari 15.1 to 17.
+WRONG_STAMP = """
+    AudioContext.prototype.getOutputTimestamp = function () {
+        const { contextTime, performanceTime } = getOutputTimestamp.call(this);
+        return { contextTime: contextTime / this.sampleRate, performanceTime };
+    };
 """
 
 
@@ -82,3 +90,26 @@ def test_it_ends_with_the_tempo_and_with_its_page(display, client):
     client.expect("click", on=True)
     display.page.goto("about:blank")
     client.expect("click", on=False)
+
+
+def test_safari_s_wrong_time_stamp_moves_no_tick(visit, daemon, client):
+    display = visit(daemon.url, script=LISTEN + WRONG_STAMP).connected()
+    client.send("set_tempo", bpm=100, meter="2/4")
+    expect(display("#tempo-value")).to_have_text("100 · 2/4")
+    display.button("Click").click()
+    display.page.wait_for_function("() => beats.length > 7")
+    ticks, beats = display.page.evaluate("[ticks, beats]")
+    lags = [tick[0] - beat[0] for tick, beat in zip(ticks, beats, strict=False)]
+    assert abs(median(lags)) < 600 / 4
+
+
+def test_switched_off_it_clears_its_own_tempo_and_no_other(display, client):
+    for given, left in [(None, None), (72, 72)]:
+        client.send("set_tempo", bpm=given, meter="3/4")
+        expect(display("#tempo-value")).to_have_text(f"{given or 'Free'} · 3/4")
+        display.button("Click").click()
+        client.expect("click", on=True)
+        display.button("Click").click()
+        client.expect("click", on=False)
+        is_on(display, False)
+        expect(display("#tempo-value")).to_have_text(f"{left or 'Free'} · 3/4")

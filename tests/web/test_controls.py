@@ -201,17 +201,10 @@ def test_the_take_is_saved_as_midi_and_as_a_table(display, client):
     client.midi(0xB0, 64, 127)
     play(client, "Eb4 G4 Bb4")
     display.shows("E♭4 G4 B♭4")
-    display.button("Settings").click()
-
-    def save(link):
-        with display.page.expect_download() as download:
-            display.page.get_by_role("link", name=link).click()
-        return download.value.path()
-
-    messages = list(mido.MidiFile(save("MIDI file")))
+    messages = list(mido.MidiFile(display.saved("MIDI file")))
     assert [m.note for m in messages if m.type == "note_on"][-3:] == [63, 67, 70]
     assert any(message.is_cc(64) for message in messages)
-    assert "Bb4" in save("Table of names").read_text().splitlines()[-1].split("\t")
+    assert "Bb4" in display.saved("Table of names").read_text().splitlines()[-1].split("\t")
 
 
 def test_a_dialog_closes_by_its_cross_and_by_a_click_beside_it(display):
@@ -223,33 +216,6 @@ def test_a_dialog_closes_by_its_cross_and_by_a_click_beside_it(display):
     expect(display("dialog[open]")).to_have_count(1)
     display.page.mouse.click(5, 400)
     expect(display("dialog[open]")).to_have_count(0)
-
-
-def test_a_new_take_warns_until_the_playing_is_saved(display, visit, daemon, client):
-    other = visit(daemon.url).connected()
-    play(client, "Eb4")
-    other.until(lambda: len(other.columns()), 1)
-    display.until(lambda: len(display.columns()), 1)
-    display.button("Settings").click()
-    display.button("New take").click()
-    expect(display.button("Keep it")).to_be_focused()
-    display.page.keyboard.press("Enter")
-    with display.page.expect_download() as download:
-        display.page.get_by_role("link", name="Save as a score").click()
-    assert download.value.path().read_text().count("<pitch>") == 1
-    display.button("New take").click()
-    client.expect("new_take")
-    expect(display("dialog[open]")).to_have_count(0)
-    other.writes("history", "")
-
-    play(client, "G4")
-    display.until(lambda: len(display.columns()), 1)
-    display.button("Settings").click()
-    display.button("New take").click()
-    assert b"G4" in daemon.get("/take.tsv").body
-    display.button("Drop it").click()
-    client.expect("new_take")
-    assert b"G4" not in daemon.get("/take.tsv").body
 
 
 def test_the_engine_s_settings_change_on_every_page(display, visit, daemon, client):

@@ -1,12 +1,14 @@
 """One pass through both views and the click, in a second browser."""
 
 import os
+import re
 
 import pytest
 
 from tests.support.daemon import Daemon, wait_until
 from tests.support.firefox import INSTALL_FIREFOX, find_firefox, running_firefox
 from tests.web.display import press
+from tests.web.systems import HEADS
 
 
 def test_the_page_works_in_firefox(tmp_path):
@@ -25,9 +27,9 @@ def test_the_page_works_in_firefox(tmp_path):
         wait_until(lambda: "B flat 4" in tab.texts("#staff-text")[0])
 
         client.send("reset")
-        tab.evaluate("document.querySelector('[name=view][value=score]').click()")
+        tab.evaluate("document.querySelector('#views [value=score]').click()")
         wait_until(lambda: tab.texts("#score :is(.symbol, .numeral)") == ["E♭", "I"])
-        assert "".join(tab.texts("#score text")).count("\ue0a4") == 3
+        assert len(re.findall(f"[{HEADS}]", "".join(tab.texts("#score text")))) == 3
         press(client, "C5")
         wait_until(lambda: tab.texts("#score .held") == ["\ue0a4"])
 

@@ -6,13 +6,9 @@ import random
 from playwright.sync_api import expect
 
 from realtime import Engine
-from tests.web.display import PHONE, in_one_bar, play_chords, press, release
+from tests.web.display import KEEP_SOCKET, PHONE, in_one_bar, play_chords, press, release
 
 CADENCE = ["Eb3 G3 Bb3", "Ab2 Eb3 C4", "Bb2 D3 F3 Ab3", "Eb3 G3 Bb3"]
-# Keeps the page's socket, so that a test can hand it messages faster than a daemon may.
-KEEP_SOCKET = """window.WebSocket = class extends WebSocket {
-    constructor(url) { super(url); window.socket = this; }
-};"""
 
 
 def play_cadence(client, display):
@@ -21,7 +17,7 @@ def play_cadence(client, display):
         press(client, names)
         while not client.expect("chord")["roman"]:
             pass
-        display.page.wait_for_timeout(60)
+        display.page.wait_for_timeout(500)
         release(client, names)
         client.expect("chord", symbol=None)
     display.until(lambda: words(display, "symbol"), ["E♭", "A♭", "B♭7", "E♭"])
@@ -101,18 +97,22 @@ def test_symbols_numerals_and_names_stand_on_the_staff(display, daemon, client):
         assert words(display, "symbol") == symbols
 
 
-def test_a_passing_note_makes_no_symbol_but_a_held_one_does(display):
+def test_a_bar_s_chords_take_the_place_of_those_heard_live(display):
     symbols = display.page.evaluate("""async () => {
         const { History } = await import("./history.js");
-        const history = new History(() => {});
-        for (const [id, onset] of [0, 0, 0, 1000, 2000].entries()) history.add({ id, onset });
-        for (const [t, symbol, ids] of [
-            [30, "C", [0, 1, 2]], [1100, "Cadd9", [0, 1, 2, 3]], [1300, "C", [0, 1, 2]],
-            [2100, "C7", [0, 1, 2, 4]], [3000, "Edim", [1, 2, 4]], [4000, null, []],
-        ]) history.hear({ symbol, roman: symbol, ids }, null, t);
-        return history.notes.map(({ chord }) => chord?.symbol);
+        const history = new History();
+        const symbols = () => history.notes.map(({ chord }) => chord?.symbol);
+        for (const id of [0, 1, 2, 3]) history.add({ id });
+        for (const [first, symbol] of [[0, "Em"], [0, "C"], [1, "Am"], [3, "G7"], [null, null]]) {
+            history.hear({ symbol, first });
+        }
+        const live = symbols();
+        const notes = [0, 1, 2].map((id) => ({ id }));
+        history.close({ notes, chords: [{ symbol: "C", first: 0 }, { symbol: "F", first: 2 }] });
+        history.hear({ symbol: "Dm", first: 2 });
+        return [live, symbols()];
     }""")
-    assert symbols == ["C", None, None, None, "C7"]
+    assert symbols == [["C", "Am", None, "G7"], ["C", None, "F", "G7"]]
 
 
 def test_a_past_chord_is_shown_by_mouse_and_by_keys(display, client):
@@ -166,7 +166,7 @@ def test_a_finger_drags_the_staff_and_taps_a_chord(visit, daemon, client):
 
 def test_the_progression_is_copied_as_text(visit, daemon, client):
     display = visit(daemon.url, permissions=["clipboard-read", "clipboard-write"]).connected()
-    expect(display.button("Chords")).to_be_hidden()
+    expect(display.button("Chords")).to_be_disabled()
     play_cadence(client, display)
     display.button("Chords").click()
     display.button("Copy").click()
@@ -196,6 +196,7 @@ REPEAT = """async ([text, from, to]) => {
     for (let turn = from; turn < to; turn++) {
         for (const message of JSON.parse(text)) {
             for (const field in step) if (field in message) message[field] += turn * step[field];
+            if (message.type === "harmony" && !message.symbol) message.first = null;
             message.ids &&= message.ids.map((id) => id + turn * step.id);
             socket.onmessage({ data: JSON.stringify(message) });
         }
@@ -225,7 +226,6 @@ def test_an_hour_adds_no_elements_and_scrolls_back_to_the_stated_bound(visit, da
     keys.press("PageUp")
     display.until(lambda: latest - 6 < bars()[-1] < latest)
     keys.press("Home")
-    expect(display("#settings-dialog")).to_contain_text("scrolls back through 20,000")
     display.until(lambda: bars()[0], (21_600 - 20_000) // 12 + 2)
     keys.press("End")
     display.until(lambda: bars()[-1], 1800)

@@ -1,5 +1,7 @@
 """The names, the chord and the keyboard."""
 
+import time
+
 import pytest
 from playwright.sync_api import expect
 
@@ -195,3 +197,23 @@ def test_a_screen_reader_hears_names_in_words(display, client):
 def test_an_interval_is_not_taken_for_a_chord(display, client):
     press(client, "D3 C4")
     expect(display("#quality")).to_have_text("interval: minor seventh")
+
+
+def test_the_headline_has_the_harmony_while_music_flows_and_the_exact_chord_when_held(
+    visit, daemon, client
+):
+    display = visit(daemon.url).connected()
+    display.page.clock.install()
+    display.page.clock.pause_at(time.time() + 60)  # The page's timers wait for the test.
+    client.send("set_key", key="C")
+    press(client, "C3 E3 G3")
+    play_chords(client, display, "E5", "G5", "E5", ms=250)
+    press(client, "D5")
+    client.expect("chord", symbol="Cadd9")
+
+    def headline(ms):
+        display.page.clock.run_for(ms)
+        return display("#symbol").text_content(), display("#names .name").last.text_content()
+
+    display.until(lambda: headline(17), ("C", "D5"))
+    assert headline(1300) == ("Cadd9", "D5")

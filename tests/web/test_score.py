@@ -1,51 +1,62 @@
 """The score view."""
 
 import re
+from itertools import pairwise
 
 import mido
 import pytest
 from playwright.sync_api import expect
 
+from pictures import Stroke, perform, tune
 from tests.support.daemon import Daemon
-from tests.web.display import PHONE, in_one_bar, play_chords, press, release
-from tests.web.systems import engraved, open_bar, read_score, signature
+from tests.web.display import (
+    PHONE,
+    PROJECTOR,
+    TABLET,
+    in_one_bar,
+    play_chords,
+    press,
+    release,
+)
+from tests.web.systems import at_rest, bars, engraved, open_bar, read_score, signature
 
-MOST_BARS = 300
-
-
-@pytest.fixture
-def score(visit, daemon, client):
-    """Opens the score view with more settings, and waits for its blank system."""
-
-    def score(settings="", **context):
-        display = visit(f"{daemon.url}?view=score{settings}", **context).connected()
-        expect(display("#score .system")).not_to_have_count(0)
-        return display
-
-    return score
+# The number of heads in each frame.
+COUNT_HEADS = """() => {
+    window.counts = [];
+    const count = () => {
+        const glyphs = [...document.querySelectorAll("#score text")].map(each => each.textContent);
+        counts.push(glyphs.join("").match(/[\ue0a2-\ue0a4]/g)?.length ?? 0);
+        requestAnimationFrame(count);
+    };
+    count();
+}"""
+CUT_OFF = """score => {
+    const view = score.getBoundingClientRect();
+    return [...score.querySelectorAll(".symbol")].filter(symbol => {
+        const [box, system] = [symbol, symbol.parentNode].map(e => e.getBoundingClientRect());
+        const isWhole = box.top >= view.top - 1 && box.right <= view.right;
+        return system.bottom > view.top + 2 && !isWhole;
+    }).map(symbol => symbol.textContent);
+}"""
 
 
 def write_bar(client, display, *chords):
-    """With no tempo, a reset ends the bar."""
+    """With no tempo, a reset ends the bar, and its passage."""
     play_chords(client, display, *chords, ms=150)
     client.send("reset")
 
 
-def write_bars(client, display, count):
-    """Bars of one note each. Returns the last one's number."""
-    for bar in range(count):
-        client.play(72 + bar % 2 * 2)
+def write_passages(client, count, *keys):
+    """Passages of one chord each. Returns the last one's number."""
+    for _ in range(count):
+        client.play(*keys or [72])
         client.send("reset")
-        number = client.expect("measure", final=True)["number"]
-    expect(display("#score .system:not(.blank)").last).to_have_attribute(
-        "aria-label", re.compile(f"Bar {number}:")
-    )
+        number = client.expect("passage", closed=True)["number"]
     return number
 
 
-def told(display):
-    labels = display("#score .system").evaluate_all("all => all.map(each => each.ariaLabel)")
-    return " ".join(labels)
+def passage(display, number):
+    return display(f'.passage[data-number="{number}"]')
 
 
 def test_the_first_view_loads_no_engraver_and_the_score_opens_on_what_was_played(display, client):
@@ -53,12 +64,12 @@ def test_the_first_view_loads_no_engraver_and_the_score_opens_on_what_was_played
     write_bar(client, display, "E5", "G5")
     client.expect("measure", final=True)
     assert display.page.workers == []
-    display.choose("Score")
+    display.button("Score").click()
     display.until(lambda: engraved(display), "E5 G5")
     expect(display("#staff")).to_be_hidden()
     display.page.reload()
     display.until(lambda: engraved(display), "E5 G5")
-    display.choose("Running staff")
+    display.button("Staff").press("Enter")
     display.writes("history", "E5 G5")
     expect(display("#score .system")).to_have_count(0)
 
@@ -97,12 +108,11 @@ def test_a_long_open_bar_wraps(score, client):
 def test_chords_stand_above_and_numerals_below(score, client, settings, symbols, numerals):
     client.send("set_key", key="Eb")
     display = score(settings)
-    for chord, symbol in (("Eb3 G4 Bb4", "Eb"), ("Bb2 D4 F4 Ab4", "Bb7")):
-        press(client, chord)
-        client.expect("chord", symbol=symbol)
-        client.send("reset")
+    for chord in ("Eb3 G4 Bb4", "Bb2 D4 F4 Ab4"):
+        play_chords(client, display, chord, ms=900)
+    client.send("reset")
     display.until(lambda: len(re.findall(r"[A-G]\d", engraved(display))), 7)
-    expect(display("#score .symbol")).to_have_text(symbols)
+    expect(at_rest(display)("#score .symbol")).to_have_text(symbols)
     expect(display("#score .numeral")).to_have_text(numerals)
     lines = display("#score .staff-lines").first.bounding_box()
     for box in (label.bounding_box() for label in display("#score .symbol").all()):
@@ -133,8 +143,7 @@ def test_clefs_and_transposition_follow_the_settings(score, client, key, setting
 def test_a_screen_reader_gets_each_bar_in_words(score, client):
     client.send("set_key", key="D")
     display = score()
-    press(client, "D4 F#4 A4")
-    client.expect("chord", symbol="D")
+    play_chords(client, display, "D4 F#4 A4", ms=700)
     client.send("reset")
     words = re.compile(r"^Bar \d+, D: D 4 F sharp 4 A 4\.$")
     expect(
@@ -142,32 +151,87 @@ def test_a_screen_reader_gets_each_bar_in_words(score, client):
     ).to_be_visible()
 
 
-def test_a_new_bar_engraves_only_the_last_system(score, client):
+def test_the_page_says_that_the_engraver_loads(display):
+    held = []
+    display.page.context.route("**/worker/worker.js", lambda route: held.append(route))
+    display.button("Score").click()
+    expect(display("#loading")).to_contain_text("Loading the engraver")
+    display.until(lambda: len(held), 1)
+    held[0].continue_()
+    expect(display("#score .system")).to_have_count(1)
+    expect(display("#loading")).to_be_hidden()
+
+
+def test_the_first_reading_gives_way_to_the_rewritten_one_without_a_flash(score, daemon, client):
     display = score(viewport=PHONE)
-    write_bars(client, display, 20)
-    display.until(lambda: len(engraved(display).split()), 20)
-    full = display("#score [data-full]")
-    count = full.evaluate_all("all => all.map(each => each.dataset.seen = 1).length")
-    write_bars(client, display, 20)
-    assert display("#score [data-seen]").count() == count > 1
+    display.page.evaluate(COUNT_HEADS)
+    strokes = tune("Ode to Joy/right-steady")[:15]
+    perform(client.socket, strokes)
+    client.send("reset")
+    client.expect("passage", closed=True)
+    # Played alone, its first bars leave the feed without stems.
+    assert "<senza-misura/>" in client.all("measure")[0]["musicxml"]
+    written = daemon.get("/take.musicxml").body.decode()
+    assert "<senza-misura/>" not in written
+    display.until(lambda: len(bars(at_rest(display))), written.count("<measure "))
+    assert display("#score .dashed").count() > 0
+    expect(display("#score .heading")).to_contain_text("Dashed bar lines are a guess")
+    counts = display.page.evaluate("counts")
+    assert counts[-1] >= len(strokes)
+    # A tie that is written again may take a head away.
+    assert max(before - after for before, after in pairwise(counts)) <= 2
 
 
-def test_an_hour_of_bars_does_not_grow_the_page(score, client):
-    display, sizes = score(), []
-    for floods in (2, 7):
-        for _ in range(floods):  # All at once, they would have the page dropped as a slow reader.
-            last = write_bars(client, display, 200)
-        display.until(lambda last=last: f"Bar {last - MOST_BARS + 1}:" in told(display))
-        assert told(display).count("Bar ") < MOST_BARS + 30
-        sizes.append(display("*").count())
-    assert sizes[1] < 1.1 * sizes[0] < 2000
+def test_bar_lines_on_a_grid_are_no_guess(score, client):
+    client.send("set_tempo", bpm=120, meter="2/4")
+    display = score()
+    perform(client.socket, [Stroke(72 + beat, 500 * beat, 500 * beat + 450) for beat in range(6)])
+    client.send("reset")
+    display.until(lambda: len(bars(at_rest(display))), 3)
+    expect(display("#score .dashed")).to_have_count(0)
+
+
+def test_a_late_page_has_the_whole_take_and_draws_only_what_is_near(score, client):
+    write_passages(client, 1, 76)
+    last = write_passages(client, 39)
+    display = at_rest(score())
+    expect(display(".passage")).to_have_count(last)
+    expect(passage(display, last).locator(".system")).to_be_in_viewport(ratio=0.9)
+    assert display("#score .system").count() < 12
+    display.page.keyboard.press("Home")
+    display.until(lambda: engraved(display).split()[0], "E5")
+    expect(passage(display, last - 2).locator(".system")).to_have_count(0)
+    assert display("#score .system").count() < 12
+
+
+def test_a_new_bar_engraves_only_the_last_system(score, client):
+    client.send("set_tempo", bpm=120, meter="1/4")
+    display = score("&staff=treble", viewport=PHONE)
+    press(client, "C5")
+    expect(display("#score [data-full]")).to_have_count(0)
+    perform(client.socket, [Stroke(74, 500 * bar, 500 * bar + 450) for bar in range(14)])
+    first = display("#score [data-full]").first.element_handle()
+    before = len(bars(display))
+    perform(client.socket, [Stroke(74, 500 * bar, 500 * bar + 450) for bar in range(3)])
+    display.until(lambda: len(bars(display)) > before)
+    assert first.evaluate("system => system.isConnected")
+
+
+@pytest.mark.parametrize("viewport", [PROJECTOR, TABLET])
+def test_no_chord_symbol_is_cut_off(score, client, viewport):
+    display = score(viewport=viewport)
+    for _ in range(3):
+        write_bar(client, display, "C2 E4 G4 Bb4 D6")
+        number = client.expect("passage", closed=True)["number"]
+        expect(passage(at_rest(display), number).locator(".symbol")).to_be_in_viewport(ratio=1)
+        display.until(lambda: display("#score").evaluate(CUT_OFF), [])
 
 
 def test_looking_back_by_keys_wheel_and_touch(score, client):
     display = score(viewport=PHONE, has_touch=True)
-    write_bars(client, display, 60)
-    display.until(lambda: len(engraved(display).split()), 60)
-    first, last = display("#score .system").first, display("#score .system").last
+    expect(display(".passage")).to_have_count(write_passages(client, 6))
+    at_rest(display)
+    first, last = passage(display, 1), passage(display, 6)
     page, now = display.page, display.button("Now")
 
     def is_at_now():
@@ -196,52 +260,55 @@ def test_looking_back_by_keys_wheel_and_touch(score, client):
     expect(now).to_be_visible()
     page.wait_for_timeout(3200)  # For so long, a reader is left in peace.
     client.play(60)
-    is_at_now()
+    expect(now).to_be_hidden()
 
 
-def test_what_is_being_read_stays_put_while_bars_are_added(score, client):
+def test_what_is_being_read_stays_put_while_the_rest_changes(score, client):
     display = score(viewport=PHONE, script="performance.now = () => 1")  # The reader never tires.
-    write_bars(client, display, 40)
-    display.until(lambda: len(engraved(display).split()), 40)
-    display.page.keyboard.press("Home")
+    expect(display(".passage")).to_have_count(write_passages(client, 7))
+    read = passage(at_rest(display), 4)
+    read.evaluate("passage => passage.scrollIntoView()")
     expect(display.button("Now")).to_be_visible()
-    first = display("#score .system").first
-    display.until(
-        lambda: abs(first.bounding_box()["y"] - display("#score").bounding_box()["y"]) < 3
-    )
-    write_bars(client, display, 20)
-    assert first.bounding_box()["y"] == pytest.approx(display("#score").bounding_box()["y"], abs=5)
+    y = at_rest(display) and read.bounding_box()["y"]
+    for number in (2, 6):
+        client.send("revise", passage=number, hidden=True)
+        expect(passage(display, number)).to_contain_text("Left out")
+    expect(display(".passage")).to_have_count(write_passages(client, 2))
+    at_rest(display)
+    assert read.bounding_box()["y"] == pytest.approx(y, abs=3)
 
 
-@pytest.mark.parametrize("by_reset", [False, True])
-def test_a_new_take_or_a_reset_empties_the_score(score, client, by_reset):
+def test_a_new_take_empties_the_score(score, client):
     display = score()
     write_bar(client, display, "E5")
     display.until(lambda: engraved(display), "E5")
     press(client, "G5")
     display.until(lambda: open_bar(display), "G5")
-    display.button("Reset").click() if by_reset else client.send("new_take")
+    client.send("new_take")
     display.until(lambda: (read_score(display), open_bar(display)), ([""], ""))
     write_bar(client, display, "C5")
     display.until(lambda: engraved(display), "C5")
 
 
-def test_it_prints_black_at_the_width_of_paper_and_nothing_else(score, client):
-    display = score("&theme=dark", viewport=PHONE, script="window.print = () => window.asked = 1")
-    write_bars(client, display, 120)
-    display.until(lambda: len(engraved(display).split()), 120)
-    on_phone = len(read_score(display))
-    display.button("Print").click()
-    display.page.wait_for_function("() => window.asked")
-    assert len(engraved(display).split()) == 120
-    assert len(read_score(display)) < 0.6 * on_phone
+def test_a_reset_turns_to_a_blank_system_and_keeps_the_take_above_it(score, client):
+    display = score()
+    press(client, "E5")
+    display.until(lambda: open_bar(display), "E5")
+    display.button("Reset").click()
+    display.until(lambda: (engraved(display), open_bar(display)), ("E5", ""))
+    expect(display("#score .blank")).to_be_in_viewport(ratio=0.9)
+    expect(display(".passage")).not_to_be_in_viewport(ratio=0.1)
+
+
+def test_the_browser_s_own_command_prints_the_systems_in_black_and_nothing_else(score, client):
+    display = score("&theme=dark")
+    write_bar(client, display, "E5")
+    display.until(lambda: engraved(display), "E5")
     display.page.emulate_media(media="print")
-    for hidden in ("header", "#keys", "#names", "#print", ".system.blank"):
+    for hidden in ("header", "#keys", "#names", "#toolbar", "#corrections", ".heading"):
         expect(display(hidden)).to_be_hidden()
     expect(display("#score text").first).to_have_css("fill", "rgb(0, 0, 0)")
-    display.page.emulate_media(media="null")
-    assert len(re.findall(rb"/Type /Page\b", display.page.pdf(format="A4"))) == 2
-    display.until(lambda: len(read_score(display)), on_phone)
+    expect(display("#score .system")).to_be_visible()
 
 
 def test_a_tie_to_the_next_system_is_drawn_in_halves(visit, tmp_path):
@@ -263,8 +330,9 @@ def test_a_tie_to_the_next_system_is_drawn_in_halves(visit, tmp_path):
 def test_the_demo_opens_on_the_score_unless_told_otherwise(visit):
     with Daemon(command="demo") as daemon:
         display = visit(daemon.url)
-        first_bars = "C3+E5 G3+E4 D5 G3+E4+C5 E5 B2+D5 G3+F4 G3+F4+G4"
-        display.until(lambda: engraved(display).startswith(first_bars))
+        display.until(
+            lambda: re.match(r"C3\+E5 G3\+E4 D5 G3\+E4\+C5", engraved(display)) is not None
+        )
         expect(display("#score .remark").first).to_contain_text("= 116")
         for query in ("?view=staff", "?overlay=1"):
             display.page.goto(daemon.url + query)

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from realtime.engine.take import MOST_NOTES
 from tests.web.display import PHONE, PROJECTOR, TABLET, press
 
 PANELS = ["names", "chord", "key", "staff", "keyboard"]
@@ -102,7 +101,8 @@ def test_everything_fits_the_screen(visit, daemon, client, viewport):
     expect(display("#names .name")).to_have_count(5)
     faults = """() => {
         const parts = [...document.querySelectorAll(
-            "header .readout, header .plain, #beats, .name, #chord-panel, #staff, #keys, #pedal")];
+            "header .readout, header .plain, #beats, .name, #chord-panel, #window, #keys, #pedal,"
+            + "#toolbar .plain, #title, #undo")];
         const overlap = (a, b) => a.right > b.left + 1 && b.right > a.left + 1
             && a.bottom > b.top + 1 && b.bottom > a.top + 1;
         return parts.filter((part) => {
@@ -111,8 +111,7 @@ def test_everything_fits_the_screen(visit, daemon, client, viewport):
                 || parts.filter((each) => overlap(box, each.getBoundingClientRect())).length > 1;
         }).map((part) => part.id || part.textContent);
     }"""
-    display.until(lambda: display.page.evaluate(faults), [])
-
-
-def test_the_page_states_the_take_s_true_limit(display):
-    expect(display("#settings-dialog")).to_contain_text(f"last {MOST_NOTES:,} notes")
+    for view in ("Staff", "Score"):
+        display.button(view).click()
+        expect(display.button(view)).to_have_attribute("aria-pressed", "true")
+        display.until(lambda: display.page.evaluate(faults), [])

@@ -59,22 +59,33 @@ def test_a_sign_holds_on_its_line_to_the_end_of_the_bar(display, client):
     display.writes("sounding", "B4(n)")
 
 
-def test_a_new_signature_stands_where_its_music_began(display, client):
+def test_a_new_signature_stands_where_the_feed_changes_it(display, client):
     in_one_bar(client, "E")
     play_chords(client, display, "F#5", "F#4", "C#5", "D#5")
     client.send("set_key", key="C")
     display.writes("history", "F#5 F#4 C#5 D#5 | [0]")
-    client.send("set_key", key="E")
-    for name in ("Ab", "Bb", "C"):
-        client.send("prefer", name=name)
-    play_chords(client, display, "Ab4", "Bb4", "C5")
-    display.writes("history", "F#5 F#4 C#5 D#5 Ab4(b) Bb4(b) C5(n)")
     client.send("set_key", key="Ab")
+    play_chords(client, display, "Ab4", "Bb4", "C5")
     display.writes("history", "F#5 F#4 C#5 D#5 | [-4] Ab4 Bb4 C5")
     assert display.picture()["signature"] == 4
+    client.send("reset")  # The bar has the last word, and has one signature.
+    fifths = client.expect("bar")["home"]["fifths"]
+    display.until(lambda: {column["signature"] for column in display.columns()}, {fifths})
 
     play_chords(client, display, *["Ab4"] * 45, ms=60)
     display.until(lambda: display.picture()["signature"], -4)
+
+
+def test_only_a_bar_line_that_no_grid_gave_is_dashed(display, client):
+    for bpm in (None, None, 60):
+        client.send("set_tempo", bpm=bpm)
+        play_chords(client, display, "G4")
+        client.send("reset")
+
+    def guesses():
+        return [item["isGuess"] for item in display.picture()["items"] if item["kind"] == "barline"]
+
+    display.until(guesses, [True, False])
 
 
 def test_notes_go_on_the_staff_that_the_feed_names(display, client):

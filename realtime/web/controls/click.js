@@ -10,6 +10,7 @@ const WAKING_MS = 500;
 const TOO_LATE_MS = 120;
 const PITCHES = { counted: 1760, first: 1320, other: 880 };
 const RING_S = 0.05;
+const LONGEST_LATENCY_S = 0.5;
 
 export class Click {
   topics = ["click", "beat"];
@@ -21,15 +22,18 @@ export class Click {
   #next = 0; // The first beat that is not planned yet.
   #delays = []; // From the daemon's time of the latest beats to the page's time of their arrival.
   #count = null;
+  #ownBpm = null; // The tempo that this page set for its click, until someone sets another.
 
   constructor(page) {
     this.#page = page;
     byId("click").addEventListener("click", () => this.#toggle());
+    addEventListener("pagehide", () => this.#clearOwnTempo());
   }
 
   /** Take in any message of the feed, once the state has. */
   hear(message) {
     if (message.type === "click") this.#restart(message.start);
+    else if (message.type === "tempo" && message.bpm !== this.#ownBpm) this.#ownBpm = null;
     else if (message.type === "closed") this.#restart(null);
     else if (message.type === "hello") this.#start = message.state.click.start;
     else if (message.type === "beat" && this.#start !== null) this.#beat(message);
@@ -47,14 +51,27 @@ export class Click {
     if (state.connection !== "live") return;
     this.#isWanted = !this.#isWanted;
     if (this.#isWanted) {
+      // Or an iPad whose switch is at silent plays nothing.
+      if (navigator.audioSession) navigator.audioSession.type = "playback";
       this.#audio ??= new AudioContext({ latencyHint: "interactive" });
       // The first beat must not fall before the sound is up. With no loudspeaker it never is.
       await Promise.race([this.#audio.resume(), new Promise((go) => setTimeout(go, WAKING_MS))]);
       const { bpm, meter, source } = state.tempo;
-      if (source !== "tempo") feed.send("set_tempo", { bpm: usable(bpm), meter });
+      if (this.#isWanted && source !== "tempo") {
+        this.#ownBpm = usable(bpm);
+        // A meter that was set stays by itself. Only that of a file must be handed on.
+        feed.send("set_tempo", { bpm: this.#ownBpm, ...(source === "file" && { meter }) });
+      }
     }
     feed.send("click", { on: this.#isWanted });
+    if (!this.#isWanted) this.#clearOwnTempo();
     redraw("click");
+  }
+
+  /** Left in force, it would bend the next tune to the click's grid. */
+  #clearOwnTempo() {
+    if (this.#ownBpm !== null) this.#page.feed.send("set_tempo", { bpm: null });
+    this.#ownBpm = null;
   }
 
   #restart(start) {
@@ -85,11 +102,14 @@ export class Click {
   #sound(time, frequency) {
     const audio = this.#audio;
     if (time < performance.now() - TOO_LATE_MS) return;
-    // The output's time stamp allows for its latency. There is none until sound has come out.
+    // The output's time stamp allows for its latency. There is none until sound has come out, and
+    // Safari 15 to 17 give one that is divided by the sample rate.
     const stamp = audio.getOutputTimestamp();
-    const [heard, at] = stamp.contextTime
-      ? [stamp.contextTime, stamp.performanceTime]
-      : [audio.currentTime - (audio.outputLatency ?? 0), performance.now()];
+    const isTrue = Math.abs(audio.currentTime - stamp.contextTime) < LONGEST_LATENCY_S;
+    const [heard, at] =
+      isTrue && stamp.contextTime > 1 / 1000
+        ? [stamp.contextTime, stamp.performanceTime]
+        : [audio.currentTime - (audio.outputLatency ?? 0), performance.now()];
     const when = Math.max(audio.currentTime, heard + (time - at) / 1000);
     const [tone, fade] = [new OscillatorNode(audio, { frequency }), new GainNode(audio)];
     fade.gain.setValueAtTime(1, when).exponentialRampToValueAtTime(0.001, when + RING_S);

@@ -53,6 +53,7 @@ export class SettingsForm {
       "data-theme": settings.theme === "auto" ? automatic : settings.theme,
       "data-overlay": settings.overlay ? "" : null,
       "data-view": settings.view,
+      "data-engraved": settings.view === "staff" ? null : "",
       "data-panels": settings.panels.join(" "),
     });
     byId("overlay-link").href = this.#overlayUrl();

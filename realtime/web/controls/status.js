@@ -7,6 +7,10 @@ const NOTICE_MS = 12_000;
 const MOST_NOTICES = 3;
 const CONNECTIONS = { connecting: "Connecting", live: "Connected", lost: "Reconnecting" };
 const LOST = "The connection to midispell is lost. This page reconnects when it runs again.";
+const WHERE = {
+  stored: " What you played is kept on its computer, and will be under Takes.",
+  unstored: " It keeps no takes on disk: print what is on show from the browser’s menu.",
+};
 const LOST_WITH_TOKEN = "The connection is lost. If midispell was restarted, open its new link.";
 
 /** Show a line of text for a while, or until it is clicked. */
@@ -55,7 +59,9 @@ export class Status {
     byId("input-names").textContent = names.join(", ") || "No MIDI input";
     byId("input-list").replaceChildren(...names.map((name) => html("li", {}, name)));
     byId("input-problem").textContent = problem ?? "";
-    byId("lost").textContent = state.connection !== "lost" ? "" : token ? LOST_WITH_TOKEN : LOST;
+    const where = state.take?.passages.length ? WHERE[state.isStored ? "stored" : "unstored"] : "";
+    const lost = (token ? LOST_WITH_TOKEN : LOST) + where;
+    byId("lost").textContent = state.connection === "lost" ? lost : "";
     byId("problem-text").textContent = problem ?? "";
     byId("problem").hidden = problem === null || problem === this.#dismissed || webMidi.running;
     for (const button of document.querySelectorAll(".web-midi")) {

@@ -34,5 +34,5 @@ export function listenToComputerKeys(player) {
 
 function isForSomethingElse({ ctrlKey, metaKey, altKey, code, target }) {
   const controls = code === "Space" ? "button, input, select" : "select, .field input";
-  return ctrlKey || metaKey || altKey || target.matches(`textarea, ${controls}`);
+  return ctrlKey || metaKey || altKey || target.matches(`textarea, .title, ${controls}`);
 }

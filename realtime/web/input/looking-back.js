@@ -72,6 +72,7 @@ function listenToKeys(canvas, review) {
     const { key, ctrlKey, metaKey, altKey, defaultPrevented } = event;
     if (!actions[key] || ctrlKey || metaKey || altKey || defaultPrevented) return;
     if (document.querySelector("dialog[open]") || canvas.clientWidth === 0) return;
+    if (event.target.matches("input")) return;
     event.preventDefault();
     actions[key](event);
   });

@@ -41,7 +41,7 @@ export class Chord {
     );
     byId("roman").replaceChildren(...numeralNodes(roman));
     // Or the interval "B m7" would pass for the chord Bm7.
-    const kind = chord.quality && !chord.roman ? "interval: " : "";
+    const kind = chord.quality && !chord.roman && chord.ids ? "interval: " : "";
     write(byId("quality"), kind + (chord.quality ?? ""));
     write(byId("also"), also && `or ${also}`);
   }

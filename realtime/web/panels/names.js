@@ -15,6 +15,7 @@ const WIDE_NOTES = [67, 68].map(plainNote); // In C major: as wide as a common n
 
 export class Names {
   topics = ["notes", "key", "size", "pointed"];
+  isUrgent = true;
   #page;
   #list = byId("names");
   #size = { width: 0, height: 0 };

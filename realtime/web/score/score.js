@@ -1,220 +1,259 @@
-// The score view: the systems that the worker has engraved, and after them the open bar.
+// The score and the lead sheet: a take's passages as the daemon has last written them, then the
+// feed's newer measures, and then the open bar.
 
 import { notify } from "../controls/status.js";
 import { byId, keepOnly, setAttributes, watchSize } from "../dom.js";
-import { SYSTEMS } from "../staff/placing.js";
-import { Measures } from "./measures.js";
-import { flow, OpenLine } from "./open-bar.js";
+import { textOf } from "../take.js";
+import { Corrections } from "./corrections.js";
+import { layoutOf } from "./engraver.js";
+import { OpenBar } from "./open-bar.js";
+import { Passage } from "./passage.js";
 import { Scroller } from "./scroller.js";
-import { MARGIN, System } from "./system.js";
+import { Selector } from "./selector.js";
+import { MARGIN } from "./system.js";
 
-// A panel has room for two systems of a grand staff, unless they would be too small to read.
-const TWO_SYSTEMS = 560;
+// A panel has room for two systems of a grand staff, or three of a lead sheet, if they can be read.
+const HEIGHTS = { score: 590, lead: 440 };
 const NARROWEST = 540;
 const WIDEST = 1800;
-const PAPER = 1040; // Across A4 or Letter, this makes a staff 7 mm high.
 const SMALLEST_SCALE = 0.62;
 const WIDTH_STEP = 20; // A window that is dragged is not engraved anew for each pixel.
-const MOST_SLACK = 60;
-const MOST_OPEN_NOTES = 160;
-const MOST_OPEN_LINES = 4;
-const FAILURE = "The score, or some of it, could not be engraved. Try the running staff.";
+const NEAR = "200% 0px";
+const RETRY_MS = 3000;
+const SLOW_MS = 2500;
+const LOADING = "Loading the engraver. You can play meanwhile.";
+const WRITING = "Writing the score. The first one after an install takes a while.";
+const FAILURE = "Some of the score could not be engraved. The take itself is whole.";
 
 export class Score {
-  topics = ["notes", "history", "score"];
+  topics = ["notes", "history", "score", "take", "selection"];
   #page;
-  #measures = new Measures();
   #scroller = new Scroller();
-  #worker = null;
+  #openBar = new OpenBar();
+  #selector;
+  #corrections;
+  #nearness;
   #size = { width: 0, height: 0 };
-  #layout = null; // What the worker was last told, or null while the view is hidden.
-  #editions = 0;
-  #signature = null;
-  #pictures = []; // From the worker, for the next frame.
-  #systems = new Map(); // By the number of their first bar.
-  #blank = null;
-  #blanks = [];
-  #openLines = [];
-  #engravedThrough = -1; // The id of the last note in any system.
-  #isEmptied = false; // Until the next note. A reset still sends the bars that it ends.
-  #height = 0;
-  #printing = null; // "engraving" at the width of paper, and then "asked".
+  #layout = null; // Null while the view is hidden.
+  #take = null;
+  #passages = new Map(); // By number, in order.
+  #changes = []; // To the paper, for the next frame.
+  #isFetching = false;
+  #isSlow = false; // The daemon has been asked for a score some time ago.
+  #isEngraving = false;
+  #isFresh = false; // After a reset and until the next note, the view begins at a blank system.
 
   constructor(page) {
     this.#page = page;
+    this.#selector = new Selector(page, () => [...this.#passages.values()]);
+    this.#corrections = new Corrections(page, this.#selector);
     watchSize(byId("score"), (width, height) => {
       this.#size = { width, height };
-      page.redraw("score");
+      this.#change(() => this.#scroller.forgetTop());
     });
-    byId("print").addEventListener("click", () => {
-      [this.#printing, this.#layout] = [this.#printing ? null : "engraving", null];
-      page.redraw("score");
-    });
-    addEventListener("afterprint", () => {
-      this.#printing = null;
-      page.redraw("score");
-    });
-  }
-
-  /** Take in any message of the feed. */
-  hear(message) {
-    if (message.type === "chord") this.#measures.hear([message]);
-    else if (message.type === "bar") this.#measures.hear(message.chords);
-    else if (message.type === "new_take") this.forget();
-    else if (message.type === "note_on") this.#isEmptied = false;
-    else if (message.type === "hello") {
-      this.#measures.resume(message.state);
-      [this.#layout, this.#isEmptied] = [null, false];
-    } else if (message.type === "measure" && !this.#isEmptied) {
-      this.#send({ measures: [this.#measures.put(message)] });
-    }
+    const options = { root: byId("score"), rootMargin: NEAR };
+    this.#nearness = new IntersectionObserver((entries) => this.#approach(entries), options);
   }
 
   forget() {
-    this.#measures.clear();
-    [this.#layout, this.#isEmptied] = [null, true];
+    this.#isFresh = true;
   }
 
   draw(topics) {
     const { state, settings } = this.#page;
-    if (settings.view !== "score" || this.#size.width === 0 || this.#size.height === 0) {
-      if (this.#layout) this.#clear(null);
+    if (settings.view === "staff" || this.#size.width === 0 || this.#size.height === 0) {
+      if (this.#layout) this.#open(null);
+      [this.#layout, this.#changes, this.#isFresh] = [null, [], false];
       return;
     }
-    this.#fit();
-    if (state.key.home.fifths !== this.#signature) {
-      this.#signature = state.key.home.fifths;
-      this.#send({ signature: this.#signature });
+    const isPresent = state.shownTake === state.take;
+    if (topics.has("struck") && isPresent) {
+      this.#isFresh = false;
+      this.#scroller.follow();
     }
-    // One system to a frame, however many are ready.
-    const news = this.#pictures.shift();
-    const isEarlier = news?.number < Math.min(...this.#systems.keys());
-    if (news) this.#show(news);
-    if (this.#pictures.length > 0) this.#page.redraw("score");
-    this.#drawOpenBar(!isEarlier);
-    if (topics.has("struck")) this.#scroller.follow();
-    setAttributes(byId("looking-back"), { hidden: this.#systems.size > 0 ? null : "" });
+    // Most frames change the open bar alone, and must not have the paper measured.
+    const isAltered = ["all", "score", "take"].some((topic) => topics.has(topic));
+    if (isAltered) {
+      this.#scroller.keepStill(() => {
+        this.#fit();
+        this.#list();
+        for (const change of this.#changes.splice(0)) change();
+        this.#openBar.place(this.#layOutOpenBar());
+      }, this.#isFresh);
+      this.#work();
+    } else {
+      const lines = this.#layOutOpenBar();
+      if (this.#openBar.hasRoomFor(lines)) this.#openBar.place(lines);
+      else this.#scroller.keepStill(() => this.#openBar.place(lines), this.#isFresh);
+    }
+    if (isAltered || topics.has("selection")) {
+      this.#selector.draw();
+      this.#corrections.draw();
+      this.#sayWait();
+    }
     this.#scroller.showButton();
-    setAttributes(byId("print"), { "aria-pressed": this.#printing !== null });
-    if (this.#printing === "engraving" && news?.isLast) {
-      this.#printing = "asked";
-      setTimeout(print);
-    }
   }
 
-  /** Start afresh if the width has changed, or any setting that the engraving depends on. */
+  /** A new layout, if the width has changed or any setting that the engraving depends on. */
   #fit() {
     const { settings } = this.#page;
     const { width: pixels, height } = this.#size;
-    const scale = Math.max(SMALLEST_SCALE, Math.min(height / TWO_SYSTEMS, pixels / NARROWEST));
-    const fitted = WIDTH_STEP * Math.round(Math.min(WIDEST, pixels / scale) / WIDTH_STEP);
-    const width = (this.#printing ? PAPER : fitted) - 2 * MARGIN;
-    this.#setProperty("--unit", `${pixels / (width + 2 * MARGIN)}px`);
-    const { staff, transpose, names, middle } = settings;
-    const shown = ["symbols", "numerals"].map((name) => settings.shows(name));
-    const stamp = String([width, staff, transpose, names, middle, shown]);
-    if (stamp === this.#layout?.stamp) return;
-    const clefs = SYSTEMS[staff].staves.map(({ clef }) => clef);
-    const hasChords = shown[0];
-    this.#clear({ edition: ++this.#editions, stamp, width, clefs, transpose, names, hasChords });
-    this.#setProperty("--full", width + 2 * MARGIN);
-    this.#worker ??= this.#startWorker();
-    this.#send({ layout: this.#layout, measures: this.#measures.all });
+    const largest = Math.min(height / HEIGHTS[settings.view], pixels / NARROWEST);
+    const scale = Math.max(SMALLEST_SCALE, largest);
+    const full = WIDTH_STEP * Math.ceil(Math.min(WIDEST, pixels / scale) / WIDTH_STEP);
+    const layout = layoutOf(settings, full - 2 * MARGIN);
+    byId("score").style.setProperty("--unit", `${pixels / full}px`);
+    byId("score").style.setProperty("--full", full);
+    if (JSON.stringify(layout) === JSON.stringify(this.#layout)) return;
+    this.#layout = layout;
+    this.#scroller.forgetTop();
   }
 
-  #setProperty(name, value) {
-    const { style } = byId("score");
-    if (style.getPropertyValue(name) !== String(value)) style.setProperty(name, value);
+  /** One element for each passage of the take. */
+  #list() {
+    const { state, feed } = this.#page;
+    const take = state.shownTake;
+    if (take !== this.#take) this.#open(take);
+    for (const told of take?.passages ?? []) {
+      if (!this.#passages.has(told.number)) {
+        const passage = new Passage(take, {
+          onSelect: (each) => this.#selector.selectPassage(each),
+          onHide: (each) => take.revise(feed, each.told, { hidden: each.isHidden ? null : true }),
+        });
+        this.#passages.set(told.number, passage);
+        passage.element.dataset.number = told.number;
+        byId("passages").append(passage.element);
+        this.#nearness.observe(passage.element);
+      }
+      const passage = this.#passages.get(told.number);
+      if (passage.told && textOf(passage.told.hints) !== textOf(told.hints)) {
+        this.#scroller.forgetTop();
+      }
+      passage.tell(told);
+    }
   }
 
-  #clear(layout) {
-    keepOnly(this.#systems, []);
-    for (const { element } of this.#blanks) element.remove();
-    [this.#layout, this.#signature, this.#blank] = [layout, null, null];
-    [this.#pictures, this.#blanks, this.#engravedThrough] = [[], [], -1];
-    this.#setHeight(0);
-    if (!layout) this.#worker?.postMessage({ layout: { width: 0 } });
+  #open(take) {
+    this.#nearness.disconnect();
+    keepOnly(this.#passages, []);
+    this.#openBar.place([]);
+    this.#selector.clear();
+    this.#take = take;
+    this.#scroller.start();
   }
 
-  #startWorker() {
-    const worker = new Worker(new URL("worker/worker.js", import.meta.url), { type: "module" });
-    worker.addEventListener("error", () => notify(FAILURE));
-    worker.addEventListener("message", ({ data }) => {
-      if (data.edition !== this.#layout?.edition) return;
-      // A hidden tab draws no frames: only the latest picture of each system may wait.
-      const isStillWanted = ({ number }) => number !== data.number && !(number < data.oldest);
-      this.#pictures = [...this.#pictures.filter(isStillWanted), data];
-      this.#page.redraw("score");
+  #approach(entries) {
+    for (const { target, isIntersecting } of entries) {
+      const passage = this.#passages.get(Number(target.dataset.number));
+      if (passage?.element !== target) continue;
+      passage.isNear = isIntersecting;
+      this.#change(() => !this.#isWanted(passage) && passage.systems.length > 0 && passage.empty());
+    }
+  }
+
+  #isWanted(passage) {
+    return !passage.isHidden && (passage.isNear || passage === this.#newest);
+  }
+
+  get #newest() {
+    return this.#passages.get(this.#take?.passages.at(-1)?.number);
+  }
+
+  #change(change) {
+    if (this.#page.settings.view !== "staff") this.#changes.push(change);
+    this.#page.redraw("score");
+  }
+
+  /** Fetch one score and engrave one passage at a time, the newest first. */
+  #work() {
+    const layout = this.#layout;
+    const passages = [...this.#passages.values()];
+    const wanted = passages.filter((passage) => this.#isWanted(passage)).reverse();
+    const stale = wanted.find((passage) => passage.isStale(layout));
+    const mayFetch = !this.#isFetching && this.#page.state.connection === "live";
+    if (stale && mayFetch && !this.#take.isGone) this.#fetch(stale, layout);
+    if (this.#isEngraving) return;
+    const blank = this.#openBar.jobFor(this.#blankWanted(), layout);
+    if (blank) {
+      const show = ({ picture }) => this.#openBar.show(blank, picture, this.#page.settings);
+      return this.#engrave(blank, show, () => this.#openBar.show(blank, null));
+    }
+    for (const passage of wanted) {
+      const nextFirst = passages[passages.indexOf(passage) + 1]?.told.first ?? Infinity;
+      const { source, ...job } = passage.jobFor(layout, nextFirst) ?? {};
+      if (!source) continue;
+      const show = ({ systems }) =>
+        !passage.isHidden && passage.show(source, systems, this.#page.settings);
+      return this.#engrave(job, show, () => passage.giveUp(source));
+    }
+  }
+
+  async #fetch(passage, layout) {
+    this.#isFetching = true;
+    const timer = setTimeout(() => {
+      this.#isSlow = true;
+      this.#page.redraw("selection");
+    }, SLOW_MS);
+    try {
+      await passage.fetch(layout);
+    } catch (error) {
+      // A connection that breaks is announced anyway, and a take that has ended is not missed.
+      const isShown = this.#passages.get(passage.told.number) === passage;
+      if (error.status && isShown) notify(error.message);
+      if (isShown) await new Promise((go) => setTimeout(go, RETRY_MS));
+    }
+    clearTimeout(timer);
+    this.#isFetching = this.#isSlow = false;
+    this.#page.redraw("score");
+  }
+
+  /** The engraver is asked again only when the paper has its answer, on which the next job builds. */
+  async #engrave(job, show, giveUp) {
+    this.#isEngraving = true;
+    try {
+      const answer = await this.#page.engraver.ask(job);
+      this.#change(() => show(answer));
+    } catch (error) {
+      notify(FAILURE);
+      console.error(error);
+      giveUp();
+    }
+    this.#isEngraving = false;
+    this.#page.redraw("score");
+  }
+
+  /** The signature and the clefs of a system that has no notes yet. */
+  #blankWanted() {
+    const { clefs, isLead } = this.#layout;
+    const newest = this.#newest;
+    const last = newest?.told.closed ? null : newest?.bars.at(-1);
+    const usual = isLead && clefs.length > 1 ? ["treble"] : clefs;
+    const isSingle = last?.lastClefs.length === 1;
+    const { fifths } = last?.concert ?? this.#page.state.key.home;
+    return { fifths, clefs: isSingle ? last.lastClefs : usual };
+  }
+
+  #layOutOpenBar() {
+    const { state } = this.#page;
+    if (state.shownTake !== state.take || !this.#layout) return [];
+    const newest = this.#newest;
+    const { first = 0, last, closed } = newest?.told ?? {};
+    const isOver = closed && (newest.isHidden || newest.through >= last);
+    const through = isOver ? last : Math.max(first - 1, newest?.through ?? -1);
+    const host = newest?.systems.at(-1);
+    return this.#openBar.layOut(state, {
+      through,
+      host: host && !host.picture.isFull ? host : null,
+      isAlwaysShown: this.#isFresh || !newest,
     });
-    return worker;
   }
 
-  #send(message) {
-    if (this.#layout) this.#worker.postMessage({ ...message, oldest: this.#measures.oldest });
-  }
-
-  /** A picture with no `number` is the blank system's. */
-  #show({ picture, number, oldest }) {
-    if (number === undefined) {
-      this.#blank = picture;
-      for (const { element } of this.#blanks.splice(0)) element.remove();
-      return;
-    }
-    const system = new System(picture, this.#layout.width, this.#page.settings);
-    this.#systems.get(number)?.element.remove();
-    this.#systems.set(number, system);
-    const numbers = [...this.#systems.keys()].sort((one, other) => one - other);
-    const next = this.#systems.get(numbers[numbers.indexOf(number) + 1]) ?? this.#blanks[0];
-    byId("systems").insertBefore(system.element, next?.element ?? null);
-    for (const old of numbers.filter((each) => each < oldest)) {
-      this.#setHeight(this.#height - this.#systems.get(old).height);
-      this.#systems.get(old).element.remove();
-      this.#systems.delete(old);
-    }
-    const ids = picture.bars.flatMap((bar) => bar.notes.map(({ id }) => id));
-    if (number === numbers.at(-1) && ids.length > 0) this.#engravedThrough = Math.max(...ids);
-    else this.#engravedThrough = Math.max(this.#engravedThrough, ...ids);
-  }
-
-  #drawOpenBar(isAtEnd) {
-    if (!this.#blank) return;
-    const { state, settings } = this.#page;
-    const { notes } = state.history;
-    const { width } = this.#layout;
-    const first = state.history.indexOf(this.#engravedThrough + 1);
-    const open = notes.slice(Math.max(first, notes.length - MOST_OPEN_NOTES));
-    const newest = this.#systems.get(Math.max(...this.#systems.keys()));
-    const last = newest?.picture.isFull ? null : newest;
-    const lines = flow(open, last?.picture, this.#blank, width).slice(-MOST_OPEN_LINES);
-    const hosts = lines[0].picture === this.#blank ? [] : [last];
-    const needed = lines.length - hosts.length;
-    for (const { element } of this.#blanks.splice(needed)) element.remove();
-    while (this.#blanks.length < needed) {
-      this.#blanks.push(new System(this.#blank, width, settings));
-      byId("systems").append(this.#blanks.at(-1).element);
-    }
-    hosts.push(...this.#blanks);
-    for (const { element } of this.#openLines.splice(lines.length)) element.remove();
-    for (const [index, line] of lines.entries()) {
-      this.#openLines[index] ??= new OpenLine();
-      this.#openLines[index].draw(line, hosts[index], state);
-    }
-    this.#grow([...this.#systems.values(), ...this.#blanks], width, isAtEnd);
-  }
-
-  /** The paper keeps some slack, or the view would bob as systems are engraved again. */
-  #grow(systems, width, isAtEnd) {
-    const before = this.#height;
-    const needed = systems.reduce((sum, system) => sum + system.height, 0);
-    if (needed < before + 1 && needed > before - MOST_SLACK) return;
-    this.#setHeight(needed);
-    const scale = this.#size.width / (width + 2 * MARGIN);
-    const [from, to] = [before, needed].map((units) => Math.max(units * scale, this.#size.height));
-    if (isAtEnd && before > 0 && from !== to) this.#scroller.lengthen(to - from);
-  }
-
-  #setHeight(height) {
-    this.#height = height;
-    byId("systems").style.minHeight = `calc(${height} * var(--unit))`;
+  #sayWait() {
+    const { engraver } = this.#page;
+    const isAwaited = (passage) => this.#isWanted(passage) && passage.isStale(this.#layout);
+    const isBusy = this.#isEngraving || [...this.#passages.values()].some(isAwaited);
+    setAttributes(byId("score"), { "aria-busy": isBusy });
+    const text = engraver.isLoading ? LOADING : this.#isSlow ? WRITING : "";
+    if (byId("loading").textContent !== text) byId("loading").textContent = text;
   }
 }

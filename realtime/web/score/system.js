@@ -2,10 +2,10 @@
 // Lengths are in units, of which a space of the staff has 10. The style sheet scales them.
 
 import { html, svg } from "../dom.js";
-import { labelOf, spoken, spokenLabel, withSigns } from "../naming.js";
+import { keyName, labelOf, spoken, spokenLabel, withSigns } from "../naming.js";
 import { numeralNodes } from "../panels/chord.js";
 import { STAFF_HEIGHT, STEP } from "../staff/placing.js";
-import { symbolParts } from "../symbols.js";
+import { symbolParts, UNMOVED } from "../symbols.js";
 
 export const MARGIN = 20; // On either side. The brace stands in it.
 // The least room around the staves, so that a system seldom grows as it fills.
@@ -13,7 +13,7 @@ const ABOVE = 26;
 const BELOW = 18;
 const GAP = 18; // Parts one system's numerals from the next one's chords.
 const ROW = 25; // Of chords, numerals or remarks.
-const UNMOVED = { fifths: 0, semitones: 0 };
+const KEY_DROP = 19; // A numeral's key stands under it.
 const BEAT_GLYPHS = { whole: "\ueca2", half: "\ueca3", quarter: "\ueca5", eighth: "\ueca7" };
 const [SHORT_BEAT, DOT] = ["\ueca9", "\uecb7"];
 
@@ -21,20 +21,25 @@ export class System {
   element = html("div", { class: "system", role: "img" });
   picture;
   viewBox;
-  height;
+  /** The id of its last note. */
+  last;
+  #box;
+  #selected = html("i", { class: "selected" });
+  #cursor = html("i", { class: "cursor" });
 
-  /** `width` is that of a full system. One that is wider, as a dense bar on a phone, shrinks. */
-  constructor(picture, width, settings) {
+  /** One that is wider than the layout, as a dense bar on a phone, shrinks. */
+  constructor(picture, { width, hasNumerals, isPaper }, settings) {
     const { staffTops, bars } = picture;
     const full = Math.max(width, picture.end);
     const remarks = bars.some((bar) => bar.remarks.length > 0);
     const inkTop = Math.min(picture.top, staffTops[0] - ABOVE);
     const inkBottom = Math.max(picture.bottom + 3, staffTops.at(-1) + STAFF_HEIGHT + BELOW);
     const top = inkTop - ROW * (1 + remarks);
-    const size = { width: full + 2 * MARGIN, height: inkBottom + ROW + GAP - top };
+    const bottom = inkBottom + (hasNumerals ? ROW + GAP : GAP / 2);
+    const size = { width: full + 2 * MARGIN, height: bottom - top };
     this.picture = picture;
     this.viewBox = `${-MARGIN} ${top} ${size.width} ${size.height}`;
-    this.height = (size.height * (width + 2 * MARGIN)) / size.width;
+    this.#box = { top, ...size };
 
     const place = (element, x, y) => withLengths(element, { x: x + MARGIN, y: y - top });
     const lines = staffLines(staffTops, picture.isFull ? picture.end : full);
@@ -45,21 +50,57 @@ export class System {
       const x = picture.chordPlaces[index];
       if (x === undefined) continue;
       this.element.append(place(symbol(chord, settings), x, inkTop - ROW));
-      if (settings.shows("numerals") && chord.roman) {
-        this.element.append(place(numeral(chord), x, inkBottom));
-      }
+      if (!hasNumerals || !chord.roman) continue;
+      this.element.append(place(numeral(chord), x, inkBottom));
+      if (chord.key) this.element.append(place(keyLabel(chord, settings), x, inkBottom + KEY_DROP));
     }
     for (const [index, bar] of bars.entries()) {
       if (bar.remarks.length === 0) continue;
       this.element.append(place(remark(bar.remarks), picture.barStarts[index] + MARGIN, top));
     }
-    if (bars.length > 0) {
+    if (bars.length > 0 && !bars[0].isUpbeat && !(isPaper && bars[0].number === 1)) {
       const number = html("span", { class: "number" }, bars[0].number);
       this.element.append(place(number, -STEP, staffTops[0] - ABOVE));
     }
     this.element.toggleAttribute("data-full", picture.isFull);
     this.element.classList.toggle("blank", bars.length === 0);
-    this.element.ariaLabel = bars.map((bar) => inWords(bar, settings)).join(" ") || "Open bar";
+    const words = bars.map((bar) => inWords(bar, settings)).join(" ");
+    const ids = bars.flatMap(({ notes }) => notes.map(({ id }) => id));
+    this.last = Math.max(-1, ...ids);
+    this.element.setAttribute("aria-label", words || "Open bar");
+    Object.assign(this.element.dataset, { first: Math.min(...ids), last: this.last });
+  }
+
+  /** The `bar` and the `id` of the note that are nearest to a point of the screen. */
+  at(clientX, clientY) {
+    const { left, top, width } = this.element.getBoundingClientRect();
+    const scale = this.#box.width / width;
+    const [x, y] = [(clientX - left) * scale - MARGIN, (clientY - top) * scale + this.#box.top];
+    const { bars, barStarts, heads } = this.picture;
+    const struck = bars.filter(({ notes }) => notes.length > 0);
+    const bar = struck.findLast((each) => barStarts[bars.indexOf(each)] <= x) ?? struck[0];
+    // Across matters more than up: notes that stand above one another begin together.
+    const distance = ({ id }) => Math.hypot(heads[id].x - x, (heads[id].y - y) / 4);
+    const notes = struck.flatMap((each) => each.notes).filter(({ id }) => id in heads);
+    return { bar, id: notes.sort((one, other) => distance(one) - distance(other))[0].id };
+  }
+
+  /** Tint the bars that have the notes `from` and `to`, and ring the note whose id is `ringed`. */
+  mark(from, to, ringed) {
+    const { bars, barStarts, heads, end } = this.picture;
+    const isIn = ({ notes }) => notes.some(({ id }) => id >= from && id <= to);
+    const first = bars.findIndex(isIn);
+    const last = to > this.last ? bars.length : bars.findLastIndex(isIn);
+    this.#selected.remove();
+    this.#cursor.remove();
+    if (first >= 0) {
+      const [x, right] = [barStarts[first], barStarts[last + 1] ?? end];
+      this.element.prepend(withLengths(this.#selected, { x: x + MARGIN, across: right - x }));
+    }
+    if (heads[ringed]) {
+      const { x, y } = heads[ringed];
+      this.element.append(withLengths(this.#cursor, { x: x + MARGIN, y: y - this.#box.top }));
+    }
   }
 }
 
@@ -89,6 +130,10 @@ function symbol(chord, { names }) {
 
 function numeral({ roman }) {
   return html("span", { class: "numeral" }, ...numeralNodes(roman));
+}
+
+function keyLabel({ key }, { names }) {
+  return html("span", { class: "numeral-key" }, ...withSigns(keyName(key, names)));
 }
 
 function remark(remarks) {

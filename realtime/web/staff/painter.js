@@ -71,7 +71,11 @@ export class Painter {
     const context = this.#context;
     this.#use("field");
     context.beginPath();
-    context.roundRect(end, y, width - end, height, [0, corner, corner, 0]);
+    // Not `roundRect`, which Safari has only from version 16.
+    context.moveTo(end, y);
+    context.arcTo(width, y, width, y + height, corner);
+    context.arcTo(width, y + height, end, y + height, corner);
+    context.lineTo(end, y + height);
     context.fill();
     const pointed = items.find(({ isPointed, x }) => isPointed && x < end);
     if (!pointed) return;
@@ -100,8 +104,8 @@ export class Painter {
     for (const { glyph, x, y } of signs) this.#text(glyph, left + x, y, MUSIC, "ink");
   }
 
-  #paintBarline({ x, number, isDouble }) {
-    this.#post(x, "lines");
+  #paintBarline({ x, number, isDouble, isGuess }) {
+    this.#post(x, "lines", isGuess && !isDouble);
     if (isDouble) this.#post(x - 4, "lines");
     if (number === null) return;
     this.#text(number, x - 2.5 * String(number).length, -5, "9px Academico", "soft");
@@ -159,11 +163,15 @@ export class Painter {
   }
 
   /** An upright line through all staves. */
-  #post(x, colour) {
+  #post(x, colour, isDashed = false) {
     const { pixels, staves } = this.#system;
     const [left, width] = [Math.round(x * pixels), Math.max(1, Math.round(1.2 * pixels))];
+    const height = staves.at(-1).top + STAFF_HEIGHT;
+    const [dash, gap] = isDashed ? [STEP, STEP] : [height, 0];
     this.#use(colour);
-    this.#context.fillRect(left / pixels, 0, width / pixels, staves.at(-1).top + STAFF_HEIGHT);
+    for (let y = gap / 2; y < height; y += dash + gap) {
+      this.#context.fillRect(left / pixels, y, width / pixels, Math.min(dash, height - y));
+    }
   }
 
   #use(colour) {

@@ -77,11 +77,19 @@ export class Spacing {
       let x = last ? last.x + column.offset - last.offset : 0;
       if (last && column.offset === 0) {
         const { id, bar, signature, left } = column;
+        const { isGuess } = column.notes[0];
         const change = signature !== last.signature && this.#change(id, signature, last.signature);
         const lead = BARLINE_CLEARANCE + (change ? change.right + SIGNATURE_CLEARANCE : 0) - left;
         const line = Math.max(last.right + BARLINE_CLEARANCE, byTime(last, column) + left);
         x = last.x + Math.max(line + lead, last.wordsRight + WORD_SPACE - column.wordsLeft);
-        const barline = { kind: "barline", id: `bar ${id}`, number: bar, left: -3, right: 3 };
+        const barline = {
+          kind: "barline",
+          id: `bar ${id}`,
+          number: bar,
+          isGuess,
+          left: -3,
+          right: 3,
+        };
         items.push({ ...barline, signature: last.signature, isDouble: !!change, x: x - lead });
         if (change) items.push({ ...change, x: x - lead + SIGNATURE_CLEARANCE });
       }
@@ -107,14 +115,14 @@ export class Spacing {
     const context = notes.slice(Math.max(0, start - RUN_CONTEXT), end + RUN_CONTEXT);
     const written = context.map((note) => this.#written(note, note));
     const runOctaves = runOctavesOf(written, this.#staves);
-    const key = chordBefore(notes, start)?.key;
+    const before = chordBefore(notes, start);
     const cut = firstSeen > bar[0].id && firstSeen <= bar.at(-1).id ? firstSeen : null;
-    let stamp = `${bar[0].id} ${bar[0].bar} ${bar[0].home.fifths} ${cut} ${stampOfKey(key)}`;
+    let stamp = `${bar[0].id} ${bar[0].bar} ${bar[0].home.fifths} ${cut} ${stampOfKey(before?.key)}`;
     for (const { id, step, staff, local, chord } of bar) {
       stamp += step + staff + stampOfKey(local) + (runOctaves.get(id) ?? "");
       if (chord) stamp += chord.symbol + chord.roman + stampOfKey(chord.key);
     }
-    const columns = this.#bars.get(stamp) ?? this.#layOut(bar, runOctaves, cut, key);
+    const columns = this.#bars.get(stamp) ?? this.#layOut(bar, runOctaves, cut, before?.key);
     this.#bars.delete(stamp); // So that the one unused for longest comes first.
     this.#bars.set(stamp, columns);
     if (this.#bars.size > MOST_BARS) this.#bars.delete(this.#bars.keys().next().value);
@@ -161,8 +169,8 @@ export class Spacing {
     if (!chord || chord.symbol === printed.symbol || !settings.shows("symbols")) return {};
     const { names, transpose } = settings;
     const interval = intervalIn(transpose, notes[0]);
-    const words = { symbol: letterSymbol(symbolParts(chord.symbol, chord.notes, interval, names)) };
-    if (settings.shows("numerals")) {
+    const words = { symbol: letterSymbol(symbolParts(chord.symbol, [], interval, names)) };
+    if (settings.shows("numerals") && chord.roman) {
       words.numeral = letterNumeral(numeralParts(chord.roman));
       const own = intervalIn(transpose, { home: notes[0].home, local: chord.key });
       words.ownKey = letterKey(keyName(movedKey(chord.key, own), names));

@@ -133,7 +133,9 @@ export class Staff {
     setAttributes(this.#canvas, {
       "aria-label": `Staff in ${spoken(keyName(key, settings.names))}`,
     });
-    setAttributes(byId("looking-back"), hiddenUnless(state.history.notes.length > 0));
+    for (const id of ["earlier", "later"]) {
+      setAttributes(byId(id), hiddenUnless(state.history.notes.length > 0));
+    }
     setAttributes(byId("now"), hiddenUnless(!this.#review.isAtNow));
   }
 

@@ -1,7 +1,7 @@
-// Shares bars among systems. A break stays where it was made, so what has been read does not move.
-// Widths are estimated: the newest system can then be engraved before any of those above it.
+// Shares bars among systems. A break stays where it was while it can, so what is read stays put.
+// Widths are estimated: only the systems that have changed then need engraving.
 
-import { strikesOf } from "./reading.js";
+import { strikesOf } from "../reading.js";
 
 // What Verovio takes, in the page's units.
 const QUARTER = 34.5;
@@ -15,53 +15,48 @@ const METER = 28;
 
 const LEAST_ROOM = 70; // For the open bar, after a system's last.
 const STRETCHES_FROM = 0.55; // A system that fills less of the width than this is left ragged.
+const MOST_SQUEEZE = 1.08; // Of a system whose bars have been read together.
 
-export class Breaks {
-  /** Each has `bars`, the bar `before` them, `isFull`, `isStretched` and `isStale`. */
-  systems = [];
-  #width;
+/** The note by which a bar is known again when it is rewritten. */
+export const firstNoteOf = (bar) => Math.min(...strikesOf(bar).map(({ id }) => id));
 
-  constructor(width) {
-    this.#width = width;
+/**
+ * Systems with `bars`, the bar `before` them, `isFull` and `isStretched`. `former` has, for each
+ * system that the reader has seen, the first notes of its bars.
+ */
+export function breakIntoSystems(bars, width, former, isClosed) {
+  const starts = new Set(former.map(([first]) => first));
+  const inner = new Set(former.flatMap((firsts) => firsts.slice(1)));
+  const systems = [];
+  for (const bar of bars) {
+    const last = systems.at(-1);
+    if (last && goesOn(last, bar)) last.bars.push(bar);
+    else systems.push({ bars: [bar], before: last?.bars.at(-1) ?? null });
   }
 
-  /** Take a new bar, or a later version of one. */
-  put(bar) {
-    const last = this.systems.at(-1);
-    if (last && bar.number <= last.bars.at(-1).number) return this.#replace(bar);
-    const before = last?.bars.at(-1).number === bar.number - 1 ? last.bars.at(-1) : null;
-    if (before && !last.isFull && widthOf([...last.bars, bar], last.before) <= this.#width) {
-      last.bars.push(bar);
-      last.isStale = true;
-    } else {
-      if (last && !last.isFull) this.#close(last);
-      this.systems.push({ bars: [bar], before, isFull: false, isStretched: false, isStale: true });
-    }
-    // The next bar is likely as wide. It had better begin on the system where it will end up.
-    const system = this.systems.at(-1);
-    const room = this.#width - widthOf(system.bars, system.before);
-    if (room < Math.max(LEAST_ROOM, 0.9 * barWidth(bar))) this.#close(system);
+  function goesOn(system, bar) {
+    const first = firstNoteOf(bar);
+    const needed = widthOf([...system.bars, bar], system.before) / width;
+    if (bar.clefs.length !== system.bars[0].clefs.length) return false;
+    if (Number.isFinite(first) && inner.has(first)) return needed <= MOST_SQUEEZE;
+    const wasBreak = Number.isFinite(first) && starts.has(first);
+    return needed <= 1 && !(wasBreak && fills(system));
   }
 
-  /** Drop the systems that end before a bar. */
-  keepFrom(number) {
-    this.systems = this.systems.filter(({ bars }) => bars.at(-1).number >= number);
+  function fills(system) {
+    return widthOf(system.bars, system.before) > STRETCHES_FROM * width;
   }
 
-  #replace(bar) {
-    for (const system of this.systems) {
-      const index = system.bars.findIndex(({ number }) => number === bar.number);
-      if (index >= 0 && JSON.stringify(system.bars[index]) !== JSON.stringify(bar)) {
-        system.bars[index] = bar;
-        system.isStale = true;
-      }
-    }
+  // The next bar is likely as wide as the last. It had better begin where it will end up.
+  function hasRoom(system) {
+    const room = width - widthOf(system.bars, system.before);
+    return room >= Math.max(LEAST_ROOM, 0.9 * barWidth(system.bars.at(-1)));
   }
 
-  #close(system) {
-    const isStretched = widthOf(system.bars, system.before) > STRETCHES_FROM * this.#width;
-    Object.assign(system, { isFull: true, isStretched, isStale: true });
-  }
+  return systems.map((system) => {
+    const isFull = isClosed || system !== systems.at(-1) || !hasRoom(system);
+    return { ...system, isFull, isStretched: isFull && fills(system) };
+  });
 }
 
 function widthOf(bars, before) {
@@ -73,7 +68,14 @@ function widthOf(bars, before) {
   }, CLEF);
 }
 
+const widths = new WeakMap();
+
 function barWidth(bar) {
+  if (!widths.has(bar)) widths.set(bar, estimate(bar));
+  return widths.get(bar);
+}
+
+function estimate(bar) {
   const items = bar.voices.flat().filter((item) => "start" in item);
   const starts = [...new Set(items.map(({ start }) => start))].sort((one, other) => one - other);
   const extras = strikesOf(bar).filter(({ xml }) => /<accidental|<grace/.test(xml));

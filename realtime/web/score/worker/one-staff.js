@@ -1,7 +1,8 @@
 // A piano's bar on a single staff, for a viewer who has chosen one clef.
 
-import { alterIn, positionOf } from "../../pitch.js";
-import { strikesOf } from "./reading.js";
+import { positionOf } from "../../pitch.js";
+import { SignsInForce } from "../../staff/placing.js";
+import { strikesOf } from "../reading.js";
 
 const overlap = (one, other) => one.start < other.end && other.start < one.end;
 
@@ -11,7 +12,8 @@ export function onOneStaff(bar, clef) {
     voice.filter((item) => "pitch" in item).map((item) => ({ ...item, xml: unplaced(item.xml) })),
   );
   const sounding = all.filter((voice) => voice.some(({ pitch }) => pitch));
-  const merged = { ...bar, clefs: [clef], voices: sounding.length > 0 ? sounding : [all[0]] };
+  const voices = sounding.length > 0 ? sounding : [all[0]];
+  const merged = { ...bar, clefs: [clef], lastClefs: [clef], voices };
   const shown = merged.voices.flat().filter(({ pitch }) => pitch);
   for (const rest of merged.voices.flat().filter(({ pitch }) => !pitch)) {
     if (rest.xml.includes('print-object="no"')) continue;
@@ -29,12 +31,15 @@ const unplaced = (xml) =>
 
 /** A sign now holds for the notes of both hands. */
 function markSigns(bar) {
-  const inForce = new Map();
-  for (const note of strikesOf(bar)) {
-    const { step, alter } = note.pitch;
-    if (alter !== (inForce.get(positionOf(note.pitch)) ?? alterIn(bar.signature, step))) {
-      note.xml = note.xml.replace(/<\/type>(<dot\/>)*/, "$&<accidental></accidental>");
+  const [signs, strikes] = [new SignsInForce(bar.signature), strikesOf(bar)];
+  const momentOf = ({ start, end }, index) => (end > start ? start : `grace ${index}`);
+  for (const moment of new Set(strikes.map(momentOf))) {
+    const heads = strikes
+      .filter((item, index) => momentOf(item, index) === moment)
+      .map((item) => ({ item, note: item.pitch, position: positionOf(item.pitch) }));
+    signs.mark(heads, bar.clefs[0]);
+    for (const { item } of heads.filter(({ sign }) => sign)) {
+      item.xml = item.xml.replace(/<\/type>(<dot\/>)*/, "$&<accidental></accidental>");
     }
-    inForce.set(positionOf(note.pitch), alter);
   }
 }

@@ -16,7 +16,8 @@ const scaled = (number) => Math.round((100 * number) / VEROVIO_UNITS) / 100;
 
 /**
  * `paths` and `runs` are the attributes of SVG elements. `staffTops` and `barStarts` say where
- * staves and bars are, `chordPlaces` where chords are, and `top` and `bottom` bound the ink.
+ * staves and bars are, `chordPlaces` where chords are, and `heads` where each note is, by its id.
+ * `top` and `bottom` bound the ink.
  */
 export function flatten(svg) {
   const picture = new Picture();
@@ -36,6 +37,7 @@ class Picture {
   #lines = new Set();
   #barStarts = new Set();
   #chordPlaces = [];
+  #heads = {};
   #textX = 0;
   #bounds = { top: Infinity, bottom: -Infinity, end: 0 };
 
@@ -71,6 +73,7 @@ class Picture {
       staffTops: [...this.#lines].filter((_, index) => index % 5 === 0),
       barStarts: [...this.#barStarts],
       chordPlaces: this.#chordPlaces,
+      heads: this.#heads,
       ...this.#bounds,
     };
   }
@@ -104,7 +107,10 @@ class Picture {
     run.text += String.fromCodePoint(Number.parseInt(attribute(tag, "href").slice(1), 16));
     this.#reach(scaled(y), groups.at(-1).includes('"octave"') ? 2 * GLYPH_REACH : GLYPH_REACH);
     if (groups.at(-1).includes('"notehead"')) {
-      this.#halfTies(attribute(groups.at(-2), " id"), scaled(x), scaled(y));
+      const id = attribute(groups.at(-2), " id");
+      const struck = id.match(/(?:^|-)n(\d+)$/)?.[1];
+      if (struck) this.#heads[struck] = { x: scaled(x) + HEAD_WIDTH / 2, y: scaled(y) };
+      this.#halfTies(id, scaled(x), scaled(y));
     }
   }
 

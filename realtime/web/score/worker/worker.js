@@ -1,14 +1,15 @@
-// Engraves the score away from the page's thread, the newest system first.
+// Engraves the score away from the page's thread. It keeps nothing from one job to the next.
 //
-// It is sent `{ layout }` to start afresh, `{ measures, oldest }` and `{ signature }`. It answers
-// with the `picture` of the system that begins with the bar `number`, or else of a blank one.
+// A job has a `layout`, a `score` and after it the feed's `measures`, `isClosed`, and the systems
+// that the page has `drawn`. The answer has all systems, but a `picture` only for the new ones.
+// A job with `blank` gets the picture of a system with no notes.
 
 import "../../vendor/verovio-toolkit-wasm.js";
-import { intervalFor } from "../../transposition.js";
-import { Breaks } from "./breaks.js";
+import { intervalFor, movedKey, movedSymbol } from "../../transposition.js";
+import { readBars, strikesOf } from "../reading.js";
+import { breakIntoSystems, firstNoteOf } from "./breaks.js";
 import { onOneStaff } from "./one-staff.js";
 import { flatten, VEROVIO_UNITS } from "./picture.js";
-import { readBar, strikesOf } from "./reading.js";
 import { writeSystem } from "./writing.js";
 
 const { verovio } = globalThis;
@@ -31,59 +32,91 @@ const PAGE_UNITS = VEROVIO_UNITS / 10; // Verovio measures pages in tens.
 const LONG_NAMES = ["german", "dutch", "french", "italian"];
 const BLANK_BAR = { number: 0, divisions: 1, time: "<senza-misura/>", voices: [], chords: [] };
 
-let toolkit, layout, breaks, timer;
-let blankSignature = null; // While the blank system is yet to be engraved.
-
-verovio.module.onRuntimeInitialized = () => {
-  verovio.enableLog(verovio.LOG_OFF);
-  toolkit = new verovio.toolkit();
-  toolkit.setOptions(OPTIONS);
-  work();
-};
-
-addEventListener("message", ({ data }) => {
-  if (data.layout) {
-    [layout, breaks, blankSignature] = [data.layout, new Breaks(data.layout.width), null];
-  }
-  for (const measure of data.measures ?? []) breaks.put(barOf(measure));
-  if (data.measures) breaks.keepFrom(data.oldest);
-  blankSignature = data.signature ?? blankSignature;
-  plan();
+let toolkit;
+const loaded = new Promise((resolve) => {
+  verovio.module.onRuntimeInitialized = () => {
+    verovio.enableLog(verovio.LOG_OFF);
+    toolkit = new verovio.toolkit();
+    toolkit.setOptions(OPTIONS);
+    resolve();
+  };
 });
 
-/** One system at a time, so that a new bar need not wait for all the old ones. */
-function plan() {
-  clearTimeout(timer);
-  if (toolkit) timer = setTimeout(work);
+addEventListener("message", async ({ data: job }) => {
+  await loaded;
+  try {
+    postMessage(job.blank ? { picture: blank(job.blank, job.layout) } : engrave(job));
+  } catch (error) {
+    postMessage({ fault: error.stack ?? String(error) });
+  }
+});
+
+function engrave(job) {
+  const { layout, drawn = [], isClosed, mostSystems } = job;
+  const bars = barsOf(job);
+  const former = drawn.map(({ firsts }) => firsts);
+  const all = breakIntoSystems(bars, layout.width, former, isClosed);
+  const systems = all.slice(0, mostSystems).map((system) => {
+    const stamp = hash(JSON.stringify({ ...system, before: system.before?.time }));
+    const isDrawn = drawn.some((each) => each.stamp === stamp);
+    const picture = isDrawn ? null : engraved(system, layout.width);
+    return { stamp, firsts: system.bars.map(firstNoteOf), picture };
+  });
+  return { systems };
 }
 
-function work() {
-  const system = breaks?.systems.findLast(({ isStale }) => isStale);
-  if (!system && blankSignature === null) return;
-  plan();
-  // Given the blank system first, the page would show the newest bars as open ones.
-  if (blankSignature !== null && (!system || system !== breaks.systems.at(-1))) {
-    const signature = blankSignature;
-    blankSignature = null;
-    answer({ picture: blank(signature) });
-  } else {
-    system.isStale = false;
-    const isLast = !breaks.systems.some(({ isStale }) => isStale);
-    const [number, oldest] = [system, breaks.systems[0]].map(({ bars }) => bars[0].number);
-    answer({ picture: engraved(system), number, oldest, isLast });
+/** The bars of the score, and then those of the measures that it does not have yet. */
+function barsOf({ layout, score, measures = [], isClosed }) {
+  const bars = score ? readBars(score, layout.transpose) : [];
+  const through = Math.max(-1, ...bars.flatMap(strikesOf).map(({ id }) => id));
+  const clefs = layout.clefs.length > 1 ? (bars.at(-1)?.lastClefs ?? layout.clefs) : layout.clefs;
+  for (const { musicxml, chords, isGuess } of measures) {
+    const [bar] = readBars(musicxml, layout.transpose);
+    if (firstNoteOf(bar) <= through) break; // The rest waits as the open bar for the next score.
+    if (bars.length > 0) bar.number = bars.at(-1).number + 1;
+    addNumerals(bar, chords);
+    bars.push({ ...bar, isGuess });
+  }
+  let key = null;
+  for (const bar of bars) {
+    if (!layout.hasChords) bar.chords = [];
+    for (const chord of bar.chords) {
+      const own = chord.key && `${chord.key.tonic} ${chord.key.mode}`;
+      if (own === key || !layout.hasNumerals) chord.key = null;
+      key = own ?? key;
+      chord.letters = lettersOf(chord, layout);
+    }
+    const isLast = isClosed && bar === bars.at(-1);
+    if (bar.barline === "light-heavy" && !isLast) bar.barline = undefined;
+    if (bar.isGuess && !layout.isPaper) bar.barline ??= "dashed";
+  }
+  const isMerged = (bar) =>
+    clefs.length === 1 && (bar.clefs.length > 1 || layout.clefs.length === 1);
+  return bars.map((bar) => (isMerged(bar) ? onOneStaff(bar, clefs[0]) : bar));
+}
+
+/** A `measure` has only the symbols. Their numerals are in the feed's other messages. */
+function addNumerals({ chords, interval }, told) {
+  for (const chord of chords) {
+    const same = told.findLast(({ symbol }) => movedSymbol(symbol, interval) === chord.symbol);
+    chord.roman ??= same?.roman;
+    chord.key ??= same?.key && movedKey(same.key, interval);
   }
 }
 
-const answer = (fields) => postMessage({ edition: layout.edition, ...fields });
+/** How much room a chord needs, in letters of its symbol. */
+function lettersOf({ symbol, roman }, { names, hasNumerals }) {
+  const below = hasNumerals && roman ? 0.7 * roman.length : 0;
+  return Math.ceil(Math.max(symbol.length + 2 * LONG_NAMES.includes(names), below));
+}
 
-function barOf(measure) {
-  const bar = readBar(measure, layout.transpose);
-  if (!layout.hasChords) bar.chords = [];
-  for (const chord of bar.chords) {
-    const symbol = chord.symbol.length + 2 * LONG_NAMES.includes(layout.names);
-    chord.letters = Math.ceil(Math.max(symbol, 0.7 * (chord.roman?.length ?? 0)));
+/** Short, and different for different texts: FNV-1a, with the length. */
+function hash(text) {
+  let sum = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++) {
+    sum = Math.imul(sum ^ text.charCodeAt(index), 0x01000193);
   }
-  return layout.clefs.length > 1 ? bar : onOneStaff(bar, layout.clefs[0]);
+  return `${text.length} ${sum}`;
 }
 
 function draw(document, width) {
@@ -94,30 +127,24 @@ function draw(document, width) {
   return flatten(toolkit.renderToSVG());
 }
 
-function engraved({ bars, before, isFull, isStretched }) {
+function engraved({ bars, before, isFull, isStretched }, width) {
   const document = writeSystem(bars, before);
-  let picture = draw(document);
-  if (isStretched && picture.end < layout.width) {
-    // Verovio may break a system in two that only just fits.
-    const stretched = draw(document, layout.width);
-    if (stretched.staffTops.length === picture.staffTops.length) picture = stretched;
-  }
-  const { signature, interval, clefs } = bars.at(-1);
-  const told = bars.map((bar) => ({
-    number: bar.number,
-    key: bar.key,
-    chords: bar.chords,
-    remarks: bar.remarks,
-    notes: strikesOf(bar).map(({ id, start, pitch }) => ({ id, start, ...pitch })),
-  }));
+  // Verovio breaks a system in two that does not fit. It is then drawn whole, and shrunk.
+  let picture = isStretched ? draw(document, width) : null;
+  if (picture?.staffTops.length !== bars[0].clefs.length) picture = draw(document);
+  const { signature, interval, lastClefs: clefs } = bars.at(-1);
+  const told = bars.map((bar) => {
+    const { voices, ...facts } = bar;
+    const notes = strikesOf(bar).map(({ id, start, pitch }) => ({ id, start, ...pitch }));
+    return { ...facts, notes };
+  });
   return { ...picture, signature, interval, clefs, isFull, bars: told };
 }
 
 /** Clefs and a signature, for the open bar to stand after. */
-function blank(sounding) {
-  const interval = intervalFor(layout.transpose, sounding);
-  const signature = sounding + interval.fifths;
-  const { clefs } = layout;
+function blank({ fifths, clefs }, layout) {
+  const interval = intervalFor(layout.transpose, fifths);
+  const signature = fifths + interval.fifths;
   const document = writeSystem([{ ...BLANK_BAR, signature, clefs, barline: "none" }], null);
   const picture = draw(document);
   const end = Math.max(...picture.runs.flatMap(({ x }) => x)) + (signature === 0 ? 28 : 10);

@@ -19,7 +19,7 @@ export function writeSystem(bars, before) {
     });
     const head = attributes(bar, bars[index - 1], bar.time === before?.time);
     const changesKey = bar.signature !== (bars[index + 1] ?? bar).signature;
-    const style = bar.barline ?? (changesKey ? "light-light" : "regular");
+    const style = changesKey ? "light-light" : (bar.barline ?? "regular");
     const content = [
       head,
       ...harmonies,
@@ -33,7 +33,7 @@ export function writeSystem(bars, before) {
 }
 
 function attributes(bar, previous, isMeterKnown) {
-  const stated = previous ? statements(previous, false) : [];
+  const stated = previous ? statements({ ...previous, clefs: previous.lastClefs }, false) : [];
   const news = statements(bar, !previous && isMeterKnown).filter((each) => !stated.includes(each));
   return news.length > 0 ? element("attributes", news.join("")) : "";
 }
@@ -74,7 +74,8 @@ function untied(item, { from, to }, number) {
       sides += side;
     }
   }
-  return sides ? xml.replace(/^<note[^>]*>/, `<note id="tied${sides}-${number}">`) : xml;
+  const id = `tied${sides}-${number}${item.id < 0 ? "" : `-n${item.id}`}`;
+  return sides ? xml.replace(/^<note[^>]*>/, `<note id="${id}">`) : xml;
 }
 
 /** A transposed note needs a sign wherever its original did, though perhaps another. */
