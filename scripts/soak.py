@@ -1,24 +1,22 @@
 """Play hours of music, sped up, through a real daemon while other clients come and go.
 
 Reports what was lost, and the daemon's memory and time per note in each tenth of the run.
-Exits with 1 if anything was lost, or if memory grew after the first tenth.
+Then kills daemons while they record. Exits with 1 if anything was lost, if memory grew after the
+first tenth, or if a kill cost more than a second of playing.
 """
 
 import argparse
 import asyncio
 import contextlib
 import itertools
-import os
 import random
 import re
 import statistics
-import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
-from http import HTTPStatus
-from http.client import HTTPConnection
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
@@ -28,6 +26,7 @@ from tqdm import tqdm
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed
 
+from crashes import crash, daemon_in, fetch
 from realtime.cli import demo
 from realtime.files.errors import FileError
 from realtime.files.midi import Performance, read_midi
@@ -38,6 +37,7 @@ HOUR_MS = 3_600_000
 PARTS = 10
 VISITORS = 4
 MOST_GROWTH = 1.05
+MOST_LOST_S = 1.0
 SHORTEST_GAP_S = 1.25 / MESSAGES_A_SECOND  # Dense music must stay under the daemon's rate limit.
 PATIENCE_S = 60
 STRUCK = re.compile(r'<note id="n([0-9]+)"')
@@ -159,8 +159,8 @@ async def visit(url: str, witness: Witness, visits: Counter[str], rng: random.Ra
                 await asyncio.gather(feed.close(), read_out(feed))
             feed.transport.abort()
         if manner == "saved":
-            is_saved = await asyncio.to_thread(save, url, rng.choice(TAKES))
-            witness.faults["takes not saved"] += not is_saved
+            saved = await asyncio.to_thread(fetch, url, rng.choice(TAKES))
+            witness.faults["takes not saved"] += saved is None
         visits[manner] += 1
         await asyncio.sleep(rng.uniform(0, 1))
 
@@ -169,15 +169,6 @@ async def read_out(feed: ClientConnection) -> None:
     with contextlib.suppress(ConnectionClosed):
         async for _ in feed:
             pass
-
-
-def save(url: str, path: str) -> bool:
-    with contextlib.closing(HTTPConnection(urlsplit(url).netloc)) as connection:
-        connection.request("GET", path)
-        answer = connection.getresponse()
-        while answer.read(1 << 16):
-            pass
-        return answer.status == HTTPStatus.OK
 
 
 def feed_of(url: str) -> connect:
@@ -221,6 +212,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("files", nargs="*", help="MIDI files (default: the demo piece)")
     parser.add_argument("--hours", type=float, default=10, help="of music (default: 10)")
     parser.add_argument("--speed", type=float, default=100, help="at most (default: 100)")
+    parser.add_argument("--kills", type=int, default=100, help="afterwards (default: 100)")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     if not (args.hours > 0 and args.speed > 0):
@@ -236,14 +228,13 @@ def arguments() -> argparse.Namespace:
 
 def main() -> int:
     args = arguments()
-    command = [sys.executable, "-m", "realtime", "serve", "--port", "0", "--input", "(none)"]
-    env = os.environ | {"JACK_DEFAULT_SERVER": "midispell-soak"}  # No player's notes may mix in.
-    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as daemon:
-        try:
-            url = daemon.stdout.readline().strip() if daemon.stdout else ""
-            return 0 if url and asyncio.run(soak(url, psutil.Process(daemon.pid), args)) else 1
-        finally:
-            daemon.terminate()
+    with tempfile.TemporaryDirectory() as folder, daemon_in(folder) as (url, daemon):
+        is_well = asyncio.run(soak(url, psutil.Process(daemon.pid), args))
+    with tempfile.TemporaryDirectory() as folder:
+        takes, notes, lost_s, faults = crash(folder, args.kills, args.seed)
+    print(f"kills: {args.kills}, which left {takes} takes with {notes} notes")
+    print(f"the most that one lost: {lost_s:.2f} s; faults: {dict(faults) or 'none'}")
+    return 0 if is_well and not faults and lost_s <= MOST_LOST_S else 1
 
 
 if __name__ == "__main__":

@@ -81,6 +81,10 @@ class Scribe:
         if self.is_writing:
             self._blank.append(Sheet(bar))
 
+    def begin_anew(self) -> None:
+        """The next bar follows none, so it states its tempo and inherits no swing or chord."""
+        self._final = Trail()
+
     def stop_waiting(self, t: float) -> None:
         """The playing is over, so no bar awaits its keys."""
         self._stopped = t

@@ -307,6 +307,7 @@ class Engine:
     def _new_take(self) -> None:
         self._close()  # So no bar has notes of both takes.
         self._bars.forget_sent()
+        self._bars.scribe.begin_anew()
         if self._take is None or self._begin_take is None:
             self._feed.add("new_take", {})
             return

@@ -18,6 +18,7 @@ STUCK = 3  # A key that stays down for so many silences no longer holds its pass
 # A passage is written again whenever it grows, so its size bounds that work.
 LONGEST_NOTES, LONGEST_BARS = 1000, 256
 MOST_PASSAGES = 2000  # In memory, and so in a `hello`.
+_LASTING = "meter", "bpm", "key", "swing", "hidden"  # The hints that go on after a cut.
 
 
 class Passages:
@@ -59,7 +60,7 @@ class Passages:
             first - latest.first >= LONGEST_NOTES
             or event["number"] - self._opening_bar >= LONGEST_BARS
         ):
-            hints = {name: hint for name, hint in latest.hints.items() if name != "downbeats"}
+            hints = {name: hint for name, hint in latest.hints.items() if name in _LASTING}
             self._begin(event, grid, meter, hints)
         self._latest_bar = event["number"]
         self._unsent.append(self._number)

@@ -58,11 +58,11 @@ class Connection(ServerConnection):
         host = "".join(self.request.headers.get_all("Host"))
         head = Response(status, status.phrase, Headers(document.headers(host) | headers))
         self.allow(ANSWER_S)
-        self.transport.write(head.serialize())
-        for number, piece in enumerate(document.pieces if self.request.method != "HEAD" else ()):
-            if number:
+        body = document.pieces if self.request.method != "HEAD" else ()
+        for number, piece in enumerate([head.serialize(), *body]):
+            if number > 1:
                 await self._let_notes_pass()
-            if self.transport.is_closing():
+            if self.transport.is_closing() or self.protocol.eof_sent:  # The peer has left.
                 break
             self.transport.write(piece)
         self.transport.close()

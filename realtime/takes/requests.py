@@ -87,6 +87,7 @@ _HINTS: dict[str, Callable[[object], object]] = {
     "meter": lambda value: list(checked_meter(value)),
     "bpm": checked_tempo,
     "downbeats": _downbeats,
+    "start": _number,
     "key": lambda value: str(key_of(value)),
     "swing": flag,
     "hidden": flag,

@@ -1,5 +1,6 @@
 """A take as a score: each passage is transcribed by itself, and remembered."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
@@ -74,11 +75,19 @@ def feed_score(take: Take, kept: KeptBars, unfinished: Sequence[Placed]) -> Iter
 
 def objection(take: Take, number: int, hints: Fields) -> str | None:
     """Why a passage cannot have these hints, if it cannot. Raises NotFound."""
-    passage_of(take, number)
-    for passage, material in _materials(take, Query()):
-        if passage.number == number:
+    passage = passage_of(take, number)
+    following = passage_of(take, number + 1).first if passage != take.passages[-1] else math.inf
+    start = hints.get("start")
+    if start is not None and not any(
+        passage.first <= note.id == start < following for note in take.played()
+    ):
+        return f"note {start} is not in this passage, so its score cannot start there"
+    tried = passage._replace(hints=hints | {"hidden": False})
+    passages = tuple(tried if each is passage else each for each in take.passages)
+    for each, material in _materials(take._replace(passages=passages), Query()):
+        if each is tried:
             try:
-                _score(take, passage, material._replace(hints=_hints(hints | {"hidden": False})))
+                _score(take, tried, material)
             except HintError as error:
                 return str(error)
     return None
@@ -98,6 +107,7 @@ def _materials(take: Take, query: Query) -> Iterator[tuple[Passage, _Material]]:
     cuts = [0, *(index_of(passage.first) for passage in passages[1:]), count]
     for passage, start, stop in zip(passages, cuts, cuts[1:], strict=False):
         end = note_at(stop)[1] if stop < count else take.until
+        start = max(start, index_of(passage.hints.get("start", 0)))
         if query.passage == passage.number and passage.revision and not passage.closed:
             stop = index_of(passage.last + 1)  # The feed's measures go on from there.
         if start < stop:
@@ -106,7 +116,7 @@ def _materials(take: Take, query: Query) -> Iterator[tuple[Passage, _Material]]:
             early = bisect_right(pedal, part.start, key=itemgetter(1))
             late = bisect_left(pedal, min(until, end), key=itemgetter(0))
             spans = tuple((down, min(up, max(until, end))) for down, up in pedal[early:late])
-            hints = _hints(passage.hints)
+            hints = _hints(passage, range(note_at(start)[0], note_at(stop - 1)[0] + 1), query)
             choices = hints, query.layout, query.symbols
             yield passage, _Material(part.notes, until, spans, passage.grid, *choices)
 
@@ -156,11 +166,17 @@ def _key(number: int) -> Key | None:
     return None if number == NO_KEY else KEYS[number]
 
 
-def _hints(fields: Fields) -> Hints:
+def _hints(passage: Passage, shown: range, query: Query) -> Hints:
+    """A downbeat before the `start`, or in a bar that is not shown yet, is left out."""
+    fields = passage.hints
+    left_out = range(passage.first, shown.start)
+    downbeats = [note_id for note_id in fields.get("downbeats", ()) if note_id not in left_out]
+    if query.passage is not None:
+        downbeats = [note_id for note_id in downbeats if note_id in shown]
     return Hints(
         meter=tuple(fields["meter"]) if "meter" in fields else None,
         bpm=fields.get("bpm"),
-        downbeats=tuple(fields.get("downbeats", ())),
+        downbeats=tuple(downbeats),
         key=Key.parse(fields["key"]) if "key" in fields else None,
         swing=fields.get("swing"),
         hidden=fields.get("hidden", False),

@@ -82,10 +82,13 @@ class Daemon:
     error so far. It keeps its takes in a folder of its own, unless told otherwise.
     """
 
+    OWN_FOLDER = True
+
     def __init__(self, *arguments, command="serve", port=0, env=None, cwd=ROOT, wait=True):
         arguments = [command, *BACKEND, "--port", port, *arguments]
         self._folder = tempfile.TemporaryDirectory()
-        if command == "serve" and not {"--takes", "--no-takes"} & set(map(str, arguments)):
+        is_told = {"--takes", "--no-takes"} & set(map(str, arguments))
+        if command == "serve" and self.OWN_FOLDER and not is_told:
             arguments += ["--takes", self._folder.name]
         self.log = ""
         self.process = subprocess.Popen(

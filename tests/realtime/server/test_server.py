@@ -428,6 +428,16 @@ def test_a_worker_that_hangs_or_dies_gives_a_503_and_is_replaced(served, monkeyp
     assert process.poll() is not None
 
 
+@can_suspend
+def test_a_client_may_leave_while_its_file_is_written(served):
+    process = suspended_worker(served)
+    with served.raw(SAVE):
+        wait_until(served.library.worker._turn.locked)
+    assert served.get("/").status == 200
+    process.send_signal(signal.SIGCONT)
+    assert served.get("/take.tsv").status == 200
+
+
 def test_a_worker_that_died_while_idle_costs_no_request(served):
     assert served.get("/take.mid").status == 200
     served.library.worker.process.kill()
