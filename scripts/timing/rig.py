@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -59,8 +60,14 @@ def _has_jack() -> bool:
 
 
 def daemon_command(system: System) -> list[str]:
-    """Default settings, but for a free port and no keyboard of the user's."""
-    return ["-m", "realtime", "--port", "0", "--backend", system.backend, "--input", VIRTUAL]
+    """Default settings, but for a free port, and neither the user's keyboard nor their takes."""
+    midi = "--backend", system.backend, "--input", VIRTUAL
+    return ["-m", "realtime", "--port", "0", *midi, "--takes", _folder_for_takes().name]
+
+
+@cache
+def _folder_for_takes() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
 
 @contextlib.contextmanager

@@ -1,6 +1,8 @@
 """The measurements. Each gives a `Result`."""
 
 import contextlib
+import itertools
+import math
 import statistics
 import subprocess
 import sys
@@ -8,12 +10,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from time import perf_counter
 
 import psutil
 
 from realtime.files.midi import Performance
-from timing import scores
+from realtime.takes.store import Store
+from timing import scores, takes
 from timing import screen as browsers
 from timing.clients import handshake
 from timing.report import Figure, Result, Row
@@ -27,6 +31,11 @@ FLOOD_NOTES_A_SECOND = 2000
 FLOOD_PARTS = 4
 IDLE_PERIOD = 1024  # JACK's default. It wakes every client once a period, even in silence.
 STARTS = 5
+LONG_TAKE_S = 50  # Of a flood, which then fills the take.
+STORED_TAKES, NOTES_A_TAKE = 1000, 1000
+REVISED_NOTES, SCORED_NOTES = 500, 100_000
+
+NO_KEYBOARD = ["-m", "realtime", "--port", "0", "--input", "(none)"]
 
 FROM_KEY = "key-down to client"
 FROM_CALLBACK = "callback to client"
@@ -117,6 +126,60 @@ def flood(settings: Settings) -> Result:
     return Result(rows, [Figure("last quarter / first, median", growth, 1.25), _lost(ours)])
 
 
+def saving(settings: Settings) -> Result:
+    """Pieces while a full take is saved over and over, against the same with no save."""
+    seconds, delays = settings.seconds or 20, {False: list[float](), True: list[float]()}
+    with settings.rig() as servers:
+        daemon = servers.daemon
+        filling = scores.flood(settings.pieces, FLOOD_NOTES_A_SECOND)
+        play([daemon], filling, min(LONG_TAKE_S, LONG_TAKE_S * seconds / 20), gap=0)
+        for piece, is_saving in itertools.product(settings.pieces, delays):
+            saver = ["-m", "timing.takes", daemon.url]
+            with running(saver) if is_saving else contextlib.nullcontext():
+                [trial] = play([daemon], scores.performed(piece), seconds, gap=0)
+            delays[is_saving] += [(note.received - note.heard) * 1000 for note in trial.timings]
+        memory = _memory(psutil.Process(daemon.pid))
+    row = Row(FROM_CALLBACK, delays[True], delays[False], peer_name="with no save")
+    return Result([row], [row.ratio("p99", 1.2), *memory])
+
+
+def archive(settings: Settings) -> Result:
+    """A start and the list with 1,000 takes stored; a `revise`; the score of a long take."""
+    share = min(1.0, (settings.seconds or 20) / 20)
+    short, usual = (takes.recorded(settings.pieces, n) for n in (REVISED_NOTES, NOTES_A_TAKE))
+    with tempfile.TemporaryDirectory() as full, tempfile.TemporaryDirectory() as empty:
+        store = Store(Path(full))
+        for number in range(round(STORED_TAKES * share)):
+            store.save(usual._replace(entry=usual.entry._replace(id=str(number))))
+        store.save(short)
+        store.save(takes.repeated(usual, round(SCORED_NOTES / NOTES_A_TAKE * share), "long"))
+        starts: dict[str, list[float]] = {empty: [], full: []}
+        for _, folder in itertools.product(range(math.ceil(STARTS * share)), starts):
+            began = perf_counter()
+            with running([*NO_KEYBOARD, "--takes", folder]):
+                starts[folder].append((perf_counter() - began) * 1000)
+        with running([*NO_KEYBOARD, "--takes", full]) as (url, pid):
+            first = takes.time_to_fetch(url, f"takes/{short.entry.id}.musicxml")
+            listing = [takes.time_to_fetch(url, "takes.json") for _ in range(10)]
+            revising = [takes.time_to_revise(url, short.entry.id, bpm=n) for n in range(80, 130, 5)]
+            whole = takes.time_to_fetch(url, "takes/long.musicxml")
+            memory = _memory(psutil.Process(pid))
+    start = Row("start to ready", starts[full], starts[empty], peer_name="empty store")
+    rows = [
+        start,
+        Row("list of takes", listing, []),
+        Row("first score, with the start", [first], []),
+        Row("revise to score", revising, []),
+    ]
+    figures = [
+        start.ratio("median", 1.05),
+        Figure("list of takes, median ms", statistics.median(listing), 100),
+        Figure("revise to score, median ms", statistics.median(revising), 300),
+        Figure("score of the long take, s", whole / 1000, 25),
+    ]
+    return Result(rows, figures + memory)
+
+
 def screen(settings: Settings) -> Result:
     """To the frame that shows the name, in each view. The peer is a page that only sets a text."""
     seconds = settings.seconds or 30
@@ -168,9 +231,21 @@ def idle(settings: Settings) -> Result:
 
 SCENARIOS = {
     each.__name__: each
-    for each in (performance, downbeat, chord, crowd, flood, screen, start, cold, idle)
+    for each in (
+        performance,
+        downbeat,
+        chord,
+        crowd,
+        flood,
+        saving,
+        screen,
+        start,
+        cold,
+        idle,
+        archive,
+    )
 }
-NEED_OWN_DAEMON = ("downbeat", "start", "cold", "idle")
+NEED_OWN_DAEMON = ("downbeat", "saving", "start", "cold", "idle", "archive")
 
 
 def _start(settings: Settings, **variables: str) -> tuple[float, float]:
@@ -193,6 +268,15 @@ def _perform(settings: Settings, seconds: float, gap: float, clients: int) -> li
     return [
         Trial([note for each in trials for note in each.timings], sum(each.lost for each in trials))
         for trials in zip(*runs, strict=True)
+    ]
+
+
+def _memory(daemon: psutil.Process) -> list[Figure]:
+    own = daemon.memory_info().rss - _shared_with_jack(daemon)
+    worker = sum(child.memory_info().rss for child in daemon.children())
+    return [
+        Figure("daemon's memory, MB", own / 1e6, 220),
+        Figure("worker's, MB", worker / 1e6, 500),
     ]
 
 

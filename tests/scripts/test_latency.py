@@ -55,6 +55,16 @@ def test_the_way_to_the_screen_is_measured_in_each_view(tmp_path):
         assert min(row["daemon"]["median"], row["bare page"]["median"]) > 0
 
 
+def test_saving_and_the_archive_are_measured(tmp_path):
+    jack_server()
+    report = tmp_path / "latency.json"
+    done = latency("saving", "archive", "--seconds", 0.6, "--period", 256, "--json", report)
+    assert (done.returncode, done.stderr) == (0, "")
+    saving, archive = json.loads(report.read_text())["scenarios"].values()
+    assert saving["delays_ms"]["callback to client"]["with no save"]["count"] > 0
+    assert all(figure["value"] > 0 for figure in saving["figures"] + archive["figures"])
+
+
 def test_the_start_and_the_idle_daemon_are_measured(tmp_path):
     jack_server()
     done = latency("start", "idle", "--seconds", 1, "--json", tmp_path / "latency.json")
