@@ -11,8 +11,8 @@ from typing import Literal
 
 from realtime.bars.bar import PlayedBar
 from realtime.bars.measure_queue import MeasureQueue
-from realtime.bars.sheet import Sheet, Trail
-from realtime.bars.symbols import HeardChord
+from realtime.bars.sheet import WRITING, Sheet, Trail
+from realtime.bars.symbols import Symbols
 from realtime.notation.note import Fields, key_fields
 from realtime.notation.rhythm.positions import Habits
 from realtime.notation.written import WrittenBar
@@ -42,12 +42,11 @@ class Scribe:
         self.keys = (key_fields(Key(0), "major"),) * 2  # Home and local, as they are now.
         self.deadline = math.inf
         self.measures = MeasureQueue(send)
+        self.symbols = Symbols()
         self._sends_measures = notation == "musicxml"
         self._final = Trail()
         self._drafted: deque[Sheet] = deque()
         self._blank: deque[Sheet] = deque()
-        self._chords: dict[int, HeardChord] = {}
-        self._finished_through = -1
         self._due = math.inf  # Since when a step has waited for a lull.
         self._bar_by: float | None = None  # The end of a settled bar's wait for one.
         self._last_onset = self._last_step = self._stopped = -math.inf
@@ -68,13 +67,6 @@ class Scribe:
     def hear(self, t: float) -> None:
         """A key went down."""
         self._last_onset = t
-
-    def chord(self, chord: HeardChord) -> None:
-        """A chord was named, or named again. What is left as its keys rise is not another."""
-        last = chord.notes[-1].id
-        is_open = self.is_writing and last > self._finished_through
-        if is_open and self._chords.get(last, chord).notes == chord.notes:
-            self._chords[last] = chord
 
     def take(self, bar: PlayedBar) -> None:
         """A bar is over."""
@@ -130,7 +122,7 @@ class Scribe:
 
     def finish(self, bar: PlayedBar, t: float) -> Fields:
         """Make a bar final. Returns the fields of its `bar`."""
-        self._finished_through, self._bar_by = bar.notes[-1].id, None
+        self._bar_by = None
         bar.keys = bar.keys_beside(self.keys)
         if not self.is_writing:
             return bar.engraved(*bar.keys, None, [])
@@ -141,7 +133,9 @@ class Scribe:
             self._finish(t)
         self._last_step = t
         self.plan(t)
-        return bar.engraved(*bar.keys, sheet.written, list(sheet.chords))
+        with WRITING:
+            return bar.engraved(*bar.keys, sheet.written, list(sheet.chords))
+        return bar.engraved(*bar.keys, None, [])
 
     def step(self, t: float) -> None:
         """Do one small piece of work."""
@@ -185,18 +179,18 @@ class Scribe:
         sheet, before = (self._drafted or self._blank).popleft(), self._final
         self._write(sheet, before, t)
         self._final = sheet.trail
-        for note in sheet.bar.notes:
-            self._chords.pop(note.id, None)
+        self.symbols.forget(sheet.bar.notes)
         latest = _first_by(sheet.bar, t) if is_first else t + LATER_MS
         self._announce(sheet, before, True, latest)
         if self.keep and sheet.trail.bar:
-            self.keep(sheet.trail.bar, sheet.bar.start)
+            with WRITING:
+                self.keep(sheet.trail.bar, sheet.bar.start)
         return sheet
 
     def _write(self, sheet: Sheet, before: Trail, t: float) -> None:
-        home, _ = sheet.bar.keys_beside(self.keys)
+        home, local = sheet.bar.keys_beside(self.keys)
         kept = not sheet.bar.notes and before.bar and before.bar.key  # No rest changes the key.
-        sheet.write(before, self._chords, kept or Key(home["fifths"], home["mode"]), t)
+        sheet.write(before, self.symbols, kept or Key(home["fifths"], home["mode"]), local, t)
 
     def _announce(self, sheet: Sheet, before: Trail, final: bool, latest: float) -> None:
         if self._sends_measures and (bar := sheet.trail.bar):

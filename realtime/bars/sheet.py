@@ -1,23 +1,26 @@
 """One bar on its way from played to written, which is done again as names and staves settle."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from realtime.bars.bar import PlayedBar
-from realtime.bars.symbols import HeardChord, PlacedChord, placed, worth_printing
-from realtime.notation.note import Fields, Note
+from realtime.bars.symbols import Symbols
+from realtime.faults import Guard
+from realtime.notation.meter import beats_in
+from realtime.notation.note import CHORD_MS, Fields, Note
 from realtime.notation.rhythm import arranging
 from realtime.notation.rhythm.arranging import Tie
 from realtime.notation.rhythm.ornaments import key_up
 from realtime.notation.rhythm.positions import Habits, Reading, read_rhythm
 from realtime.notation.rhythm.timing import QUARTER
 from realtime.notation.written import WrittenBar, WrittenChord, WrittenNote
+from spellers.harmony.chart import InForce
 from spellers.keys import Key
 
 NEW_TEMPO = 0.08  # A measured tempo is printed again when it has moved by this share.
 
-Chords = Mapping[int, HeardChord]  # By the id of the last key struck.
+WRITING = Guard("writing a bar")
 
 
 class Trail(NamedTuple):
@@ -26,7 +29,7 @@ class Trail(NamedTuple):
     bar: WrittenBar | None = None
     ties: Sequence[Tie] = ()
     habits: Habits = Habits()
-    chord: HeardChord | None = None  # The last that was printed.
+    chord: InForce = InForce()
     runs_on: bool = False  # If not, the playing broke off, and may begin anew with an upbeat.
 
 
@@ -40,24 +43,58 @@ class Sheet:
     chords: Sequence[Fields] = ()
     reading: Reading | None = None
     _arranged_for: object = None
+    _has_failed: bool = False
 
     def read(self, habits: Habits) -> bool:
         """Find the positions, and tell whether that was still to do."""
-        if self.reading or self.bar.timing is None:
+        if self.reading or self._has_failed or self.bar.timing is None:
             return False
-        self.reading = read_rhythm(self.bar.notes, self.bar.timing, habits)
+        with WRITING:
+            self.reading = read_rhythm(self.bar.notes, self.bar.timing, habits)
+        self._has_failed = self.reading is None
         return True
 
-    def write(self, before: Trail, chords: Chords, home: Key, now: float) -> None:
-        """Write the bar as it now stands. Positions, and which notes may be tied, stay."""
+    def write(self, before: Trail, symbols: Symbols, home: Key, local: Fields, now: float) -> None:
+        """Write the bar as it now stands. Positions, and which notes may be tied, stay.
+
+        After a fault it stays unmeasured, and has no chords.
+        """
+        self.read(before.habits)
+        if not self._has_failed:
+            with WRITING:
+                self._write(before, symbols, home, local, now)
+                return
+        self._has_failed, self.chords = True, ()
+        self.written = WrittenBar(
+            self.bar.number, None, None, None, home, _in_order(self.bar.notes)
+        )
+        self.trail = Trail(self.written, habits=before.habits, runs_on=self.bar.runs_on)
+
+    def _write(self, before: Trail, symbols: Symbols, home: Key, local: Fields, now: float) -> None:
         bar, timing = self.bar, self.bar.timing
         previous = before.bar if before.bar and before.bar.number == bar.number - 1 else None
         ties = before.ties if previous else ()
         everyone = [*(note for note, _ in ties), *bar.notes]
-        self.read(before.habits)
         divisions, notes = self._arrange(everyone, ties, now)
-        last = before.chord if previous else None
-        printed = self._place_chords(notes[len(ties) :], divisions, chords, last)
+        positions = {old: new.position for old, new in zip(everyone, notes, strict=True)}
+        share = QUARTER / divisions / timing.whole if timing and divisions else 0.0
+        changes, in_force = symbols.over(
+            bar.notes,
+            [positions[note] * share for note in bar.notes],
+            beats_in(timing.meter) if timing and divisions else 0,
+            local,
+            before.chord if previous and before.runs_on else InForce(),
+            now,
+        )
+        self.chords = [
+            {
+                **names,
+                "onset": round(note.onset, 3),
+                "position": positions[note] if divisions else None,
+                "first": note.id,
+            }
+            for note, names in changes
+        ]
         self.written = WrittenBar(
             bar.number,
             timing.meter if timing else None,
@@ -65,7 +102,7 @@ class Sheet:
             self._steady_bpm(previous),
             home,
             notes,
-            [WrittenChord(each.position, each.chord.symbol) for each in printed],
+            [WrittenChord(positions[note], names["symbol"]) for note, names in changes],
             guessed=bool(timing) and bar.source == "free",
             swung=bool(self.reading and self.reading.habits.swung),
         )
@@ -73,7 +110,7 @@ class Sheet:
             self._shortened(self.written, is_first=not (previous and before.runs_on)),
             [(note, its.voice) for note, its in zip(everyone, notes, strict=True) if its.tied],
             self.reading.habits if self.reading else before.habits,
-            printed[-1].chord if printed else last,
+            in_force,
             bar.runs_on,
         )
 
@@ -97,31 +134,6 @@ class Sheet:
             tied_at = timing.tied_at
             may_tie = {n for n in everyone if bar.runs_on and min(key_up(n), now) >= tied_at}
         return arranging.measured(bar.notes, ties, timing, self.reading, may_tie)
-
-    def _place_chords(
-        self,
-        notes: Sequence[WrittenNote],
-        divisions: int | None,
-        chords: Chords,
-        last: HeardChord | None,
-    ) -> list[PlacedChord]:
-        """Set `chords`, and return those to print."""
-        bar, shortest, length = self.bar, 0, len(notes) + 1
-        positions = {played: note.position for played, note in zip(bar.notes, notes, strict=True)}
-        changes = list(placed(positions, chords))
-        self.chords = [
-            {
-                "symbol": chord.symbol,
-                "roman": chord.roman,
-                "onset": round(onset, 3),
-                "position": position if divisions else None,
-            }
-            for position, onset, chord in changes
-        ]
-        if bar.timing and divisions:
-            unit = QUARTER // divisions
-            shortest, length = bar.timing.cell // unit, bar.timing.ticks // unit
-        return list(worth_printing(changes, last, shortest, length))
 
     def _steady_bpm(self, previous: WrittenBar | None) -> float | None:
         timing = self.bar.timing
@@ -152,3 +164,12 @@ class Sheet:
             length=timing.whole // unit - cut,
             upbeat=cut > 0,
         )
+
+
+def _in_order(notes: Sequence[Note]) -> list[WrittenNote]:
+    """With no more than their order. It calls nothing, since anything may be what failed."""
+    written, position = [], 0
+    for before, note in zip([*notes[:1], *notes], notes, strict=False):
+        position += note.onset - before.onset > CHORD_MS
+        written.append(WrittenNote(note.id, note.pitch, note.staff, 1, position, 1))
+    return written

@@ -1,139 +1,143 @@
-"""When to name the chord, and which of the sounding notes belong to it."""
+"""The `harmony` message: the chord that a musician would say is in force, from the past alone."""
 
 import math
-from collections.abc import Collection, Iterator
-from itertools import pairwise
+from collections import deque
+from collections.abc import Iterable
+from itertools import islice
 
-from realtime.engine.analysis import Analysis
-from realtime.notation.note import Fields, Note
-from spellers.chords.naming import STEP, Chord, name_chord
+import numpy as np
+
+from realtime.faults import Guard
+from realtime.notation.note import Fields, Note, key_fields
+from spellers.chords.roman import Tonality
+from spellers.harmony.cues import COLUMNS, END, GAP_MS, LONGEST_MS, REACH, RELEASE, REST_MS
+from spellers.harmony.model import BEGINS, NO_CHORD, RATINGS, Rater, next_chord
+from spellers.harmony.symbols import symbol_of
 from spellers.keys import Key
 
-# The chord is named when the hands have been still this long: they reach and leave its keys one
-# by one. Notes that sound on into a new one may be legato or a late pedal, and get longer to end.
-STILL_MS = 30.0
-LEGATO_MS = 100.0
-LATE_PEDAL_MS = 180.0
-LONGEST_WAIT_MS = 300.0
-# A chord that is struck over the pedalled one before may take this long to come clear.
-CLEARING_MS = 450.0
-ONE_STRIKE_MS = 2 * STILL_MS  # A note older than this sounds on from before the newest chord.
+NO_HARMONY: Fields = dict.fromkeys(["symbol", "root", "quality", "bass", "roman", "first", "key"])
 
-# What a blur of two chords does not make by chance.
-_PLAIN = frozenset(["major", "minor", "dominant seventh", "minor seventh", "diminished seventh"])
-
-RUN = 4  # So many notes in steps, one after another, are a melody.
-
-NO_CHORD: Fields = {**dict.fromkeys(Chord._fields), "also": [], "ids": []}
+_HEARING = Guard("hearing the harmony")
+_SPELLING_NOTES = 8  # A chord's root is named after so many of the latest notes, and its own.
+_FADING = 0.002  # Log odds a millisecond, by which an earlier moment loses its claim to be first.
 
 
 class Harmony:
-    """Holds the fields of the last `chord`. Call `review` when the time reaches `deadline`."""
+    """Holds the fields of the last `harmony`. Call `listen` and then `name` at `deadline`.
+
+    A key-down is only noted. The model runs once the keys that go with it are down too.
+    """
 
     def __init__(self) -> None:
-        self.chord = NO_CHORD
-        self.tonality: tuple[Key, str | None] = Key(0), None  # What its numeral counts from.
-        self.deadline = math.inf
-        self._due = -math.inf
-        self._latest = math.inf
-        self._changed = -math.inf  # When a chord was struck over a pedalled one.
-        self._analysis = Analysis()
+        self.fields = NO_HARMONY
+        self._rater = Rater()
+        self._rows = np.zeros((4 * REACH, COLUMNS))
+        self._count = 0
+        self._sounding: list[tuple[int, Note]] = []  # With their rows, whose ends are still open.
+        self._recent: deque[Note] = deque(maxlen=_SPELLING_NOTES)
+        self._moment: list[Note] = []
+        self._due = self._rest = math.inf
+        # The chord, and the ratings and notes of the moment at which it was heard.
+        self._chord, self._ratings = NO_CHORD, np.zeros(RATINGS, np.float32)
+        self._heard: list[Note] = []
+        self._struck = 0  # So many of those notes are the moment's own.
+        self._named: object = None  # All that `fields` was made from.
+        # A broken chord comes clear some notes after it began: at the likeliest moment lately.
+        self._beginning, self._claim, self._first = 0, -math.inf, 0
 
-    def schedule(self, t: float, sounding: Collection[Note], struck: bool = False) -> None:
-        """Plan the next review, since something has changed that the chord depends on."""
-        self._analysis.listen(t, bool(sounding))
-        if len(sounding) < 2 and self.chord is NO_CHORD:
-            self.deadline = self._latest = math.inf
-            return
-        if self._latest == math.inf:
-            self._due, self._latest = t, t + LONGEST_WAIT_MS
-        wait = STILL_MS
-        if struck and t - (oldest := next(iter(sounding))).onset > ONE_STRIKE_MS:
-            wait = LATE_PEDAL_MS if oldest.sustained else LEGATO_MS
-            if self._changed == -math.inf and self.chord["roman"] and _is_change(t, sounding):
-                self._changed = t
-        self._due = max(self._due, t + wait)
-        self.deadline = min(self._due, self._latest)
+    @property
+    def deadline(self) -> float:
+        return self._due if self._due < self._rest else self._rest
 
-    def review(
-        self,
-        sounding: Collection[Note],
-        key: Key,
-        scale: str | None = None,
-        fixed: Key | None = None,
-    ) -> bool:
-        """Name the chord, and tell whether `chord` has changed.
+    @property
+    def root(self) -> int | None:
+        """A pitch class."""
+        return None if self._chord == NO_CHORD else self._chord % 12
 
-        `key` and `scale` are the local ones, and `fixed` is the key that the player has set.
-        """
-        now, is_still = self.deadline, self._due <= self._latest
-        self.deadline = self._latest = math.inf
-        chord, notes = _find_chord(sounding, key, scale, is_still)
-        if now < self._changed + CLEARING_MS and self._is_blurred(chord, notes):
-            self.deadline = self._changed + CLEARING_MS
+    def strike(self, note: Note) -> None:
+        """A key went down. Of a flood at one instant, the first notes are heard."""
+        if len(self._moment) < REACH:
+            self._moment.append(note)
+        self._due = min(note.onset + GAP_MS, self._moment[0].onset + LONGEST_MS)
+        self._rest = math.inf
+
+    def fall_silent(self, t: float) -> None:
+        """The last note has ended."""
+        if self._moment or self._chord != NO_CHORD:
+            self._rest = min(self._rest, t + REST_MS)
+
+    def doubt(self, t: float) -> None:
+        """A name or the key has changed, and the symbol or the numeral may have to."""
+        if self._chord != NO_CHORD and not self._moment:
+            self._due = min(self._due, t + GAP_MS)
+
+    def begin_anew(self, sounding: Iterable[Note], t: float) -> None:
+        """Forget all but the notes that still sound, which are heard as if struck together."""
+        self._chord, self._count, self._claim = NO_CHORD, 0, -math.inf
+        self._moment, self._sounding = [*islice(sounding, REACH)], []
+        self._due, self._rest = t + GAP_MS, math.inf
+        self._recent.clear()
+
+    def listen(self, now: float) -> None:
+        """Hear the keys that have just gone down, or the rest."""
+        moment, self._moment, self._due = self._moment, [], math.inf
+        if now >= self._rest:
+            self._chord, self._rest = NO_CHORD, math.inf
+        elif moment:
+            before, self._chord = self._chord, NO_CHORD
+            with _HEARING:
+                self._hear(moment, before, now)
+
+    def name(self, key: Key, scale: str) -> bool:
+        """Name the chord as its notes are named now, and tell whether `fields` has changed."""
+        pitches = [note.pitch for note in self._heard]
+        if (named := (self._chord, self._first, pitches, key, scale)) == self._named:
             return False
-        before, self.chord, self._changed = self.chord, NO_CHORD, -math.inf
-        if chord and chord.roman:
-            self.tonality = heard_in = self._analysis.key_for(chord, key, scale, fixed)
-            if heard_in != (key, scale):
-                chord = name_chord((note.pitch for note in notes), *heard_in)
+        before, self.fields, self._named, chord = self.fields, NO_HARMONY, named, None
+        with _HEARING:
+            struck, tonality = pitches[: self._struck], Tonality.of(key, scale)
+            chord = symbol_of(self._chord, self._ratings, struck, pitches, tonality)
         if chord:
-            also = [alternative._asdict() for alternative in chord.also]
-            self.chord = {**chord._asdict(), "also": also, "ids": [note.id for note in notes]}
-        return self.chord != before
+            if chord.symbol == before["symbol"]:
+                self._first = before["first"]
+            self.fields = {
+                "symbol": chord.symbol,
+                "root": chord.root,
+                "quality": chord.quality,
+                "bass": chord.bass,
+                "roman": chord.roman,
+                "first": self._first,
+                "key": key_fields(key, scale),
+            }
+        return self.fields != before
 
-    def _is_blurred(self, chord: Chord | None, notes: Collection[Note]) -> bool:
-        """Whether what is left of the last chord makes an odd one of the new notes, or none."""
-        if chord and chord.quality in _PLAIN:
-            return False
-        new = {
-            note.pitch.midi % 12 for note in notes if note.onset >= self._changed - ONE_STRIKE_MS
-        }
-        return bool(new) and any(note.pitch.midi % 12 not in new for note in notes)
+    def _hear(self, moment: list[Note], before: int, now: float) -> None:
+        first = self._write_rows(moment)
+        (ratings,) = self._rater.rate(self._rows[: self._count], (first, self._count), now)
+        if (claim := min(ratings.item(BEGINS), 0) + _FADING * now) >= self._claim:
+            self._beginning, self._claim = moment[0].id, claim
+        if (chord := next_chord(ratings, before)) is not None:
+            self._ratings, self._struck, self._first = ratings, len(moment), self._beginning
+            self._heard = [*moment, *reversed(self._recent)]
+        self._chord = before if chord is None else chord
+        self._recent += moment
 
-
-def _is_change(t: float, sounding: Collection[Note]) -> bool:
-    """Whether two keys have just been struck together while the pedal holds others."""
-    struck = sum(t - note.onset <= ONE_STRIKE_MS for note in sounding)
-    return struck > 1 and any(note.sustained for note in sounding)
-
-
-def _find_chord(
-    sounding: Collection[Note], key: Key, scale: str | None, is_still: bool
-) -> tuple[Chord | None, Collection[Note]]:
-    for notes in _candidates(sounding):
-        chord = name_chord((note.pitch for note in notes), key, scale)
-        if chord and (chord.roman or (notes is sounding and _is_meant(notes, is_still))):
-            return chord, notes
-    return None, sounding
-
-
-def _candidates(sounding: Collection[Note]) -> Iterator[Collection[Note]]:
-    """All that sounds, less any run under the pedal; failing that, the keys that are down."""
-    down = [note for note in sounding if not note.sustained]
-    if len(down) == len(sounding):
-        yield sounding
-        return
-    run = _run(sounding)
-    yield [note for note in sounding if note not in run] if run else sounding
-    yield down
-
-
-def _run(sounding: Collection[Note]) -> set[Note]:
-    """The notes that lie in steps and were struck one by one, with the pedal holding some."""
-    by_key = sorted(sounding, key=lambda note: note.pitch.midi)
-    chains = [by_key[:1]]
-    for lower, upper in pairwise(by_key):
-        is_step = upper.pitch.midi - lower.pitch.midi <= STEP
-        if not is_step or abs(upper.onset - lower.onset) <= STILL_MS:
-            chains.append([])
-        chains[-1].append(upper)
-    runs = (chain for chain in chains if len(chain) >= RUN)
-    return {note for run in runs if any(note.sustained for note in run) for note in run}
-
-
-def _is_meant(interval: Collection[Note], is_still: bool) -> bool:
-    """A step that only a pedal or a passing overlap holds together is melody, not an interval."""
-    keys = sorted(note.pitch.midi for note in interval)
-    is_step = any(0 < upper - lower <= STEP for lower, upper in pairwise(keys))
-    return not is_step or (is_still and not any(note.sustained for note in interval))
+    def _write_rows(self, moment: list[Note]) -> int:
+        """Bring the rows up to date, and return that of the moment's first note."""
+        rows = self._rows
+        if self._count + len(moment) > len(rows):
+            dropped = self._count - REACH
+            rows[:REACH], self._count = rows[dropped : self._count], REACH
+            self._sounding = [(at - dropped, note) for at, note in self._sounding if at >= dropped]
+        first = self._count
+        for at, note in enumerate(moment, first):
+            rows[at] = note.onset, math.inf, math.inf, note.pitch.midi, 0, 0
+            self._sounding.append((at, note))
+        for at, note in self._sounding:
+            if note.released is not None:
+                rows[at, RELEASE] = note.released
+            if note.end is not None:
+                rows[at, END] = note.end
+        self._sounding = [each for each in self._sounding if each[1].end is None]
+        self._count += len(moment)
+        return first

@@ -1,10 +1,11 @@
-"""What is being played, on all ports together: its names, keys, bars and chord."""
+"""What is being played, on all ports together: its names, keys, bars, chord and harmony."""
 
 import math
 from collections.abc import Collection
 
 from realtime.bars.buffer import Bars
-from realtime.bars.symbols import HeardChord
+from realtime.engine.analysis import Analysis
+from realtime.engine.chord import SoundingChord
 from realtime.engine.events import Feed
 from realtime.engine.harmony import Harmony
 from realtime.notation.note import LOWER, Fields, Note, key_fields, spelling
@@ -31,7 +32,7 @@ class Music:
         self.given_staff: int | None = None  # What a file says of the key-down at hand.
         self._feed = feed
         self._staves = Staves()
-        self._harmony = Harmony()
+        self._chord, self._harmony, self._analysis = SoundingChord(), Harmony(), Analysis()
         self._lower_only = False
         self._next_id = 0
         self._settled = -1
@@ -76,7 +77,7 @@ class Music:
         note.sustained = True
         self._feed.add("sustained", {"id": note.id})
         self.speller.note_off(note.id, self.now, sustained=True)
-        self._harmony.schedule(self.now, self._chord_notes())
+        self._chord.schedule(self.now, self._chord_notes())
         self._staves.key_up(note, self.now)
         self._bars.key_up(note, self.now)
 
@@ -88,7 +89,9 @@ class Music:
         del self._sounding[note.id]
         self._feed.add("note_off", {"id": note.id})
         self.speller.note_off(note.id, self.now)
-        self._harmony.schedule(self.now, self._chord_notes())
+        self._chord.schedule(self.now, sounding := self._chord_notes())
+        if not sounding:
+            self._harmony.fall_silent(self.now)
         if not note.sustained:
             self._staves.key_up(note, self.now)
             self._bars.key_up(note, self.now)
@@ -107,9 +110,11 @@ class Music:
         self._bars.tap(self.now)
 
     def hear_chords(self, lower_only: bool) -> None:
-        """Make the chord of the lower staff's notes alone, or of all."""
-        self._lower_only = lower_only
-        self._harmony.schedule(self.now, self._chord_notes())
+        """Make the chord and the harmony of the lower staff's notes alone, or of all."""
+        if lower_only != self._lower_only:
+            self._lower_only = self._bars.scribe.symbols.lower_only = lower_only
+            self._harmony.begin_anew(self._chord_notes(), self.now)
+        self._chord.schedule(self.now, self._chord_notes())
 
     def assume_key(self, key: Key | None) -> None:
         """A file changes its signature. The bars before that keep theirs."""
@@ -134,6 +139,9 @@ class Music:
         self._bars.close(self.now)
         self.publish()
         self._bars.scribe.flush(self.now)
+        self._bars.scribe.symbols.clear()
+        self._harmony.begin_anew(self._chord_notes(), self.now)
+        self._report_harmony()
         self._report_chord()
 
     def advance(self) -> None:
@@ -146,6 +154,8 @@ class Music:
             self._bars.scribe.step(self.now)
             self.publish()
         if self._harmony.deadline <= self.now:
+            self._report_harmony()
+        if self._chord.deadline <= self.now:
             self._report_chord()
 
     def publish(self) -> None:
@@ -174,7 +184,8 @@ class Music:
         bars = self._bars.snapshot()
         return {
             "key": self._key_fields,
-            "chord": self._harmony.chord,
+            "chord": self._chord.chord,
+            "harmony": self._harmony.fields,
             "pedal": bool(self._pedalling),
             "settled": self._settled,
             "sounding": [_note_fields(note) for note in self._sounding.values()],
@@ -185,13 +196,19 @@ class Music:
     def _file_burst(self) -> None:
         self.speller.look_back()
         if not self._lower_only or any(note.staff == LOWER for note in self._burst):
-            self._harmony.schedule(self._burst[-1].onset, self._chord_notes(), struck=True)
+            self._chord.schedule(self._burst[-1].onset, self._chord_notes(), struck=True)
         for note in self._burst:
+            if not self._lower_only or note.staff == LOWER:
+                self._harmony.strike(note)
+            if self._bars.scribe.is_writing:
+                self._bars.scribe.symbols.hear(note)
             self._bars.note_on(note)
         self._burst.clear()
 
     def _plan(self) -> None:
-        self.deadline = min(self._harmony.deadline, self._bars.scribe.deadline)
+        self.deadline = min(
+            self._chord.deadline, self._harmony.deadline, self._bars.scribe.deadline
+        )
         for deadline in (self.speller.deadline, self._bars.deadline):
             if deadline is not None and deadline < self.deadline:
                 self.deadline = deadline
@@ -201,22 +218,32 @@ class Music:
         notes = self._sounding.values()
         return [note for note in notes if note.staff == LOWER] if self._lower_only else notes
 
-    def _report_chord(self) -> None:
+    def _numerals_key(self) -> tuple[Key, str]:
+        """The key and scale that numerals count from. The bars are told of a fixed one."""
         speller = self.speller
-        fixed = speller.home if speller.locked else None
-        if self._harmony.review(self._chord_notes(), speller.local, speller.scale, fixed):
-            self._feed.add("chord", self._harmony.chord)
-            if (chord := self._harmony.chord)["roman"]:
-                notes = [self._sounding[id] for id in sorted(chord["ids"])]
-                names = notes, [note.pitch for note in notes], self._harmony.tonality
-                self._bars.scribe.chord(HeardChord(chord["symbol"], chord["roman"], *names))
+        fixed = self._analysis.stays_in(speller.home if speller.locked else None, speller.local)
+        self._bars.scribe.symbols.fixed_key = fixed
+        return (fixed, fixed.mode) if fixed else (speller.local, speller.scale)
+
+    def _report_chord(self) -> None:
+        if self._chord.review(self._chord_notes(), *self._numerals_key()):
+            self._feed.add("chord", self._chord.chord)
+        self._plan()
+
+    def _report_harmony(self) -> None:
+        harmony = self._harmony
+        harmony.listen(self.now)
+        self._analysis.hear(harmony.root, self.speller.local)
+        if harmony.name(*self._numerals_key()):
+            self._feed.add("harmony", harmony.fields)
         self._plan()
 
     def _report_respellings(self) -> None:
         for note_id, pitch in self.speller.respelled():
             self._unsettled[note_id].pitch = pitch
             self._feed.add("respell", {"id": note_id, **spelling(pitch)})
-            self._harmony.schedule(self.now, self._chord_notes())
+            self._harmony.doubt(self.now)
+            self._chord.schedule(self.now, self._chord_notes())
 
     def _report_settled(self) -> None:
         settled = self.speller.settled
@@ -235,7 +262,9 @@ class Music:
             if is_new and before["heard"] and not self.speller.locked:
                 self._bars.leave_keys((before["home"], before["local"]))
             self._feed.add("key", self._key_fields)
-            self._harmony.schedule(self.now, self._chord_notes())
+            self._numerals_key()
+            self._harmony.doubt(self.now)
+            self._chord.schedule(self.now, self._chord_notes())
 
 
 def _keys_of(speller: LiveSpeller) -> tuple[object, ...]:

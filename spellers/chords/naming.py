@@ -85,6 +85,17 @@ def name_chord(pitches: Iterable[Pitch], key: Key, scale: str | None = None) -> 
     return _chord(places, keys[0].place, tonality, keys[0].midi >= _LOWEST_ROOTLESS)
 
 
+@lru_cache(maxsize=4096)
+def name_on_root(root: int, places: frozenset[int], bass: int, tonality: Tonality) -> Chord | None:
+    """The chord that some names make on a given root, which need not be among them, or None."""
+    readings = [
+        _Reading(_misspelling(places, root, shape), root, shape)
+        for shape in SHAPES.get(_sound(places, root) | {0}, ())
+        if not shape.has("#6") or tonality.has_augmented_sixth(shape, root)
+    ]
+    return _named(min(readings, key=_order), bass, tonality) if readings else None
+
+
 def _open_triad(keys: Sequence[Pitch], tonality: Tonality) -> Chord | None:
     """Three or more keys that make a third are a triad, if the root is the bass or is doubled."""
     places = [pitch.place for pitch in keys]

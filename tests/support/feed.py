@@ -51,7 +51,7 @@ class Follower:
         assert message["t"] >= self.t - ROUNDING_MS
         self.seq, self.t = message["seq"], message["t"]
         self.assert_in_time(self.t)
-        if message["type"] in ("key", "ports", "tempo", "chord", "settings"):
+        if message["type"] in ("key", "ports", "tempo", "chord", "harmony", "settings"):
             assert self._state[message["type"]] != fields(message)
             self._state[message["type"]] = fields(message)
         if check := getattr(self, "_" + message["type"], None):
@@ -72,6 +72,7 @@ class Follower:
         state = self.state
         assert state["sounding"] == state["open_notes"] == state["open_bars"] == []
         assert (state["pedal"], state["chord"]["symbol"]) == (False, None)
+        assert state["harmony"]["symbol"] is None
         assert state["settled"] == self.next_id - 1
 
     def _note_on(self, message):
@@ -132,6 +133,10 @@ class Follower:
         assert set(message["ids"]) <= set(self.sounding)
         names = {self.sounding[id]["name"].rstrip("-0123456789") for id in message["ids"]}
         assert {message["root"], message["bass"]} <= (names or {None})
+
+    def _harmony(self, message):
+        assert len({value is None for value in fields(message).values()}) == 1
+        assert (message["first"] or 0) < self.next_id
 
     def _barline(self, message):
         earlier = self._state["bars"] + self._state["open_bars"]

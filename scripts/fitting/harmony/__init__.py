@@ -1,0 +1,1 @@
+"""The material and the training of the harmony model."""
