@@ -8,7 +8,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from corpus import LabelledPiece, read_pieces
-from evaluation import algorithms, barlines, rhythm, staff_choice, whole
+from evaluation import algorithms, barlines, harmony, rhythm, staff_choice, whole
 from evaluation.lessons import report as lessons
 from evaluation.report import (
     Figures,
@@ -69,6 +69,11 @@ def main() -> None:
                     show({**title, "rhythm": rhythm.report(pieces, table)}, rhythm_as_text)
                 except FileError as error:
                     sys.exit(f"evaluate.py: {error}")
+            elif args.harmony:
+                try:
+                    show({**title, "harmony": harmony.report(pieces, table)}, harmony.as_text)
+                except FileError as error:
+                    sys.exit(f"evaluate.py: {error}")
             elif args.staves:
                 show({**title, "staves": staff_choice.report(pieces)}, staves_as_text)
             elif args.bars:
@@ -108,6 +113,7 @@ def _parser() -> argparse.ArgumentParser:
     either("--lessons", action="store_true", help="drills, blues, vamps; a drill after each piece")
     either("--bars", action="store_true", help="bar lines of scores, given a player's timing")
     either("--rhythm", action="store_true", help="the positions and values of the notes in bars")
+    either("--harmony", action="store_true", help="chords and numerals, against TABLE-chords")
     either("--staves", action="store_true", help="the staff of each note that has a `hand`")
     either("--whole", action="store_true", help="the names and signatures of `spell`'s default")
     either("--algorithms", action="store_true", help="compare the algorithms of `spell`")

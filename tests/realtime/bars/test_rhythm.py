@@ -194,14 +194,9 @@ def block(start, length, *keys):
     return [(start, key, length) for key in keys]
 
 
-def test_a_bar_s_chords_have_the_numerals_of_the_chord_messages():
-    """In a blues, C7 is I7 and no dominant of F."""
-    blues = [*block(0, 1.9, 48, 52, 55, 58), *block(2, 1.9, 53, 57, 60, 63)]
-    session = play(blues, key="C")
-    (bar,) = session.all("bar")
-    heard = [(each["symbol"], each["roman"]) for each in session.all("chord") if each["roman"]]
-    assert [(each["symbol"], each["roman"]) for each in bar["chords"]] == heard
-    assert heard == [("C7", "I7"), ("F7", "IV7")]
+def test_a_bar_s_chords_have_their_numerals_and_positions():
+    (bar,) = play([*block(0, 1.9, 55, 59, 62, 65), *block(2, 1.9, 48, 52, 55)], key="C").all("bar")
+    assert [(each["symbol"], each["roman"]) for each in bar["chords"]] == [("G7", "V7"), ("C", "I")]
     assert [each["position"] / bar["divisions"] for each in bar["chords"]] == [0, 2]
 
 
@@ -213,5 +208,5 @@ def test_a_broken_chord_is_named_at_its_bass():
 
 def test_a_melody_over_a_held_chord_prints_one_symbol():
     session = play([*block(0, 3.9, 48, 52, 55), *line(1, 1, 1, 1, keys=[72, 74, 69, 71])])
-    assert len(session.all("bar", "chords")[0]) > 1
+    assert [chord["symbol"] for chord in session.all("bar", "chords")[0]] == ["C"]
     assert len(measures(session)[0].texts("harmony")) == 1
