@@ -90,8 +90,7 @@ def _mended(runs: list[_Run]) -> list[_Run]:
         if pieces[1].length >= 2 * whole - BARLINE_SLACK or len(pieces) == 2 or upbeat < whole / 2:
             pieces[0] = _Run(start - whole, start, meter)
             if len(pieces) > 2 and _is_short(last, pieces[-2].meter):
-                completes = math.isclose(upbeat + quarters_in(last.meter), whole)
-                pieces[-1] = last._replace(meter=pieces[-2].meter) if completes else last
+                pieces[-1] = last._replace(meter=pieces[-2].meter)  # It makes up for the upbeat.
     mended: list[_Run] = []
     for piece in pieces:
         if len(mended) > 1:

@@ -25,8 +25,8 @@ _FURTHEST = 15  # Semitones from a clef's middle line. Notes that centre beyond 
 _MOST_HAND_TRACKS = 64
 _LEGATO = 0.5  # A note that is held for this share of the next is a second line.
 
-_RIGHT = r"right|r\.? ?h|upper|up|treble|rechts|rechte|droite|destra|derecha"
-_LEFT = r"left|l\.? ?h|lower|down|links|linke|gauche|sinistra|izquierda"
+_RIGHT = r"right|r\.? ?h|upper|up|high|hi|treble|rechts|rechte|droite|destra|derecha"
+_LEFT = r"left|l\.? ?h|lower|down|low|lo|links|linke|gauche|sinistra|izquierda"
 _HAND = re.compile(
     rf"(?<![a-z])(?:(?P<right>{_RIGHT}|r$)|(?P<left>{_LEFT}|l$|(?<=piano )bass)|hand|main|mano)"
     r"(?![a-z])\.?",
@@ -70,12 +70,7 @@ class _Track(NamedTuple):
 def parts_of(notes: Notes, recording: Recording) -> list[FilePart]:
     """In the order of the tracks."""
     tracks = [*_tracks(notes, recording)]
-    found = []
-    for family in _families(tracks):
-        if hands := _hands(notes, family):
-            found.append((family, hands))
-        else:
-            found += (([track], [0]) for track in family)
+    found = [player for family in _families(tracks) for player in _players(notes, family)]
     order = {id(track): index for index, track in enumerate(tracks)}
     found.sort(key=lambda each: order[id(each[0][0])])
     return _numbered([_part(notes, *each, is_alone=len(found) == 1) for each in found])
@@ -129,6 +124,17 @@ def _families(tracks: Sequence[_Track]) -> list[list[_Track]]:
     return [*families.values()]
 
 
+def _players(notes: Notes, family: list[_Track]) -> list[tuple[list[_Track], list[int]]]:
+    """The tracks of each player, with their staves."""
+    if hands := _hands(notes, family):
+        return [(family, hands)]
+    # A song whose file names no instruments: single lines, over a piano that has chords.
+    chordal = [_has_chords(notes, track.rows) for track in family]
+    if any(chordal[-2:]) and not any(chordal[:-2]) and (hands := _hands(notes, family[-2:])):
+        return [*(([track], [0]) for track in family[:-2]), (family[-2:], hands)]
+    return [([track], [0]) for track in family]
+
+
 def _hands(notes: Notes, tracks: Sequence[_Track]) -> list[int] | None:
     """The staff of each track, if together they are what two hands play."""
     named = [track.hand for track in tracks]
@@ -167,15 +173,19 @@ def _clefs(notes: Notes, rows: Ints, instrument: Instrument, is_alone: bool) -> 
     middle = np.median(keys)
     if len(instrument.clefs) == 1 and abs(middle - _middle_key(instrument.clefs[0])) <= _FURTHEST:
         return instrument.clefs
-    onsets, ends = notes.onsets[rows], notes.onsets[rows] + notes.durations[rows]
-    is_held = ends[:-1] - onsets[1:] > _LEGATO * notes.durations[rows[1:]]
-    has_chords = np.count_nonzero(is_held) > TOO_WIDE * len(rows)
+    has_chords = _has_chords(notes, rows)
     is_wide = min(np.mean(keys < _TREBLE_REACH), np.mean(keys > _BASS_REACH)) > _SHARE_BEYOND
     if instrument.clefs == GRAND_STAFF and (is_alone or has_chords or is_wide):
         return GRAND_STAFF
     if _is_too_wide(notes, rows) or (is_wide and has_chords):
         return GRAND_STAFF
     return (Clef.TREBLE if middle >= MIDDLE_C else Clef.BASS,)
+
+
+def _has_chords(notes: Notes, rows: Ints) -> bool:
+    onsets, durations = notes.onsets[rows], notes.durations[rows]
+    is_held = (onsets + durations)[:-1] - onsets[1:] > _LEGATO * durations[1:]
+    return bool(np.count_nonzero(is_held) > TOO_WIDE * len(rows))
 
 
 def _middle_key(clef: Clef) -> float:
@@ -197,5 +207,6 @@ def _numbered(parts: list[FilePart]) -> list[FilePart]:
         name = each.part.name
         seen[name] += 1
         if counts[name] > 1:
-            parts[index] = each._replace(part=each.part._replace(name=f"{name} {seen[name]}"))
+            name = f"{name} ({seen[name]})" if name[-1].isdigit() else f"{name} {seen[name]}"
+            parts[index] = each._replace(part=each.part._replace(name=name))
     return parts

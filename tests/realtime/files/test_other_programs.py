@@ -86,7 +86,9 @@ def test_musescore_plays_a_tempo_under_a_long_note(spell, musescore):
 
 def assert_read_rightly(score, original, musescore):
     notes = midi_notes(Path(original).read_bytes())
-    assert sorted(partitura.load_musicxml(score).note_array()["pitch"]) == sorted(notes.midi)
+    # partitura pairs ties by key alone. Where two voices tie one key, it adds a note with no id.
+    array = partitura.load_musicxml(score).note_array()
+    assert sorted(row["pitch"] for row in array if row["id"] != "None") == sorted(notes.midi)
     played, errors = musescore(score)
     assert errors == []
     assert seconds_of(played) == pytest.approx(seconds_of(original), rel=0.02)

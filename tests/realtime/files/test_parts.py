@@ -59,6 +59,14 @@ def test_the_table_has_each_program_in_its_place():
             [track("Piano L.H.", LOW, 0), track("Flute", HIGH, 73, 3), track("Piano R.H.", HIGH)],
             {"Piano": "G2 F4", "Flute": "G2"},
         ),
+        (
+            [
+                track("", HIGH),
+                track("", [64] * 8, channel=2) + melody([67] * 8, channel=2),
+                track("", LOW, channel=3),
+            ],
+            {"Piano 1": "G2", "Piano 2": "G2 F4"},
+        ),
         ([track("upper", HIGH), track("lower", LOW, channel=2)], {"Piano": "G2 F4"}),
         ([track("", HIGH, 6), track("", LOW, 6, 2)], {"Harpsichord": "G2 F4"}),
         (
