@@ -11,7 +11,8 @@ from realtime.notation.written import WrittenBar
 
 # A tempo is printed again once it has moved by this share: a steady one, and one that wavers.
 DRIFT, FREE_DRIFT = 0.04, 0.3
-STEADY_BARS = 3  # Tempos that each last less are a rubato, if there are so many in a row:
+# So many tempos in a row that each last under four bars are a rubato.
+STEADY_BARS = 3.9
 LEAST_RUBATO = 4
 NEW_TEMPO_BARS = 8  # In a rubato, so many bars on each side must agree that the tempo is new.
 
