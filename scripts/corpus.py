@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from realtime.files.errors import FileError, blaming
 from realtime.files.table_reader import Table, read_table
-from realtime.notation.meter import Meter, parse_meter
+from realtime.notation.meter import Meter, parse_meter, quarters_in
 from realtime.notation.rhythm.timing import QUARTER
 from spellers.keys import RELATIVE_MINOR, Key, key_number, number_of, sane_signature
 from spellers.pitch import Pitch, place_of
@@ -145,6 +145,13 @@ def read_beats(
         title: (times, meters.astype(np.int64), positions.astype(np.int64))
         for title, (times, meters, positions) in columns.items()
     }
+
+
+def written_bars(piece: LabelledPiece) -> NDArray[np.float64]:
+    """How many bars have gone by at each note's printed place, or NaN where it has none."""
+    known = (piece.positions != UNKNOWN) & (piece.bars != UNKNOWN)
+    quarters = np.array([quarters_in(meter_of(code)) if code > 0 else 1 for code in piece.meters])
+    return np.where(known, piece.bars + piece.positions / QUARTER / quarters, np.nan)
 
 
 def meter_of(number: int) -> Meter:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from operator import itemgetter
 from pathlib import Path
 
-from corpus import LabelledPiece, read_pieces
-from evaluation import algorithms, barlines, harmony, rhythm, staff_choice, whole
+from corpus import LabelledPiece, read_pedals, read_pieces
+from evaluation import algorithms, barlines, harmony, placing, rhythm, staff_choice, whole
 from evaluation.lessons import report as lessons
 from evaluation.report import (
     Figures,
@@ -16,6 +16,7 @@ from evaluation.report import (
     as_text,
     bars_as_text,
     measure,
+    placed_as_text,
     rhythm_as_text,
     staves_as_text,
 )
@@ -51,7 +52,9 @@ def main() -> None:
         if not args.json:
             print(text(figures), flush=True)
 
-    tables = ((table, _read(table, args.validation, args.every)) for table in args.tables)
+    tables = (
+        (table, _read(table, args.validation, args.titles, args.every)) for table in args.tables
+    )
     if args.lessons:
         all_pieces = [piece for _, pieces in tables for piece in pieces]
         for run in runs:
@@ -74,6 +77,10 @@ def main() -> None:
                     show({**title, "harmony": harmony.report(pieces, table)}, harmony.as_text)
                 except FileError as error:
                     sys.exit(f"evaluate.py: {error}")
+            elif args.placed:
+                show(
+                    {**title, "placed": placing.report(pieces, read_pedals(table))}, placed_as_text
+                )
             elif args.staves:
                 show({**title, "staves": staff_choice.report(pieces)}, staves_as_text)
             elif args.bars:
@@ -90,6 +97,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("tables", metavar="TABLE", nargs="*", type=Path, help="a table of notes with printed names")
     add("--validation", action="store_true", help="only the pieces that are never fitted on")
+    add("--titles", metavar="START", default="", help="only the pieces whose titles begin so")
     add("--every", metavar="N", type=_count, default=1, help="only every Nth piece")
     add("--rules-only", action="store_true", help="leave out the fitted stage")
     add(
@@ -114,6 +122,7 @@ def _parser() -> argparse.ArgumentParser:
     either("--bars", action="store_true", help="bar lines of scores, given a player's timing")
     either("--rhythm", action="store_true", help="the positions and values of the notes in bars")
     either("--harmony", action="store_true", help="chords and numerals, against TABLE-chords")
+    either("--placed", action="store_true", help="bars and positions of playing with no click")
     either("--staves", action="store_true", help="the staff of each note that has a `hand`")
     either("--whole", action="store_true", help="the names and signatures of `spell`'s default")
     either("--algorithms", action="store_true", help="compare the algorithms of `spell`")
@@ -133,7 +142,7 @@ def _counts(text: str) -> list[int]:
     return [_count(part.strip()) for part in text.split(",")]
 
 
-def _read(table: Path, validation: bool, every: int) -> list[LabelledPiece]:
+def _read(table: Path, validation: bool, titles: str, every: int) -> list[LabelledPiece]:
     """The chosen pieces of a table. Exits with one line if it cannot be played."""
     try:
         pieces = [piece for piece in read_pieces(table) if piece.is_validation or not validation]
@@ -141,6 +150,8 @@ def _read(table: Path, validation: bool, every: int) -> list[LabelledPiece]:
         sys.exit(f"evaluate.py: {error}")
     if not pieces:
         sys.exit(f"evaluate.py: {table} has no {'validation pieces' if validation else 'notes'}")
+    if not (pieces := [piece for piece in pieces if piece.title.startswith(titles)]):
+        sys.exit(f"evaluate.py: {table} has no such piece whose title begins with {titles!r}")
     return pieces[:: max(1, every)]
 
 

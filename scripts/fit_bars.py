@@ -1,60 +1,71 @@
-"""Rebuilds the weights that find free bar lines, from note tables with bar numbers.
+"""Rebuilds the beat model: its network, and then the constants of its search.
 
-python scripts/fit_bars.py lieder.tsv.xz quartets.tsv.xz songs.tsv.xz
+python scripts/fit_bars.py {songs,hymns,pop,lieder,piano,students}.tsv.xz
 """
 
 import argparse
-from collections.abc import Sequence
+import json
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
-from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
-from fitting.bars.examples import Examples, examples_of
-from fitting.bars.rubato import LONGEST_EXCERPT, perform
-from realtime.bars.free.lstm import WEIGHTS
+from corpus import read_pedals, read_pieces, table_for_fitting
+from fitting.bars.constants import choose, real_case, simulated_case
+from fitting.bars.examples import TABLES, Tables, draw, gather, move_costs
+from fitting.bars.scores import scores_in
+from realtime.beats.network import WEIGHTS
 
-
-def gather(tables: Sequence[Sequence[LabelledPiece]], moments: int, seed: int) -> Examples:
-    """Play pieces at random until there are enough moments.
-
-    A table's share goes by the root of its size, so that a small one of another style counts.
-    """
-    random = np.random.default_rng(seed)
-    pieces = [piece for table in tables for piece in table]
-    sizes = [np.array([len(piece.midi) for piece in table]) for table in tables]
-    chances = np.concatenate([np.maximum(1, n / LONGEST_EXCERPT) / n.sum() ** 0.5 for n in sizes])
-    parts: list[Examples] = []
-    with tqdm(total=moments, desc="playing", disable=None) as progress:
-        while moments > 0:
-            piece = pieces[random.choice(len(pieces), p=chances / chances.sum())]
-            parts.append(examples_of(perform(piece, random)))
-            moments -= len(parts[-1].cues)
-            progress.update(len(parts[-1].cues))
-    return Examples._make(map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _fit_for_fitting(path: Path) -> list[LabelledPiece]:
-    pieces = [p for p in read_pieces(path) if p.is_for_fitting and UNKNOWN not in p.bars]
-    if not pieces:
-        raise SystemExit(f"{path} has no piece with bar numbers outside the validation split")
-    return pieces
+PLAYED = "students"  # The one table with real timing.
+SIMULATED = 150  # Excerpts of validation pieces, which choose the constants with it.
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("tables", nargs="+", type=table_for_fitting)
-    parser.add_argument("--output", type=Path, default=WEIGHTS)
-    parser.add_argument("--moments", type=int, default=4_000_000, help="how much playing to make")
-    parser.add_argument("--updates", type=int, default=12_000)
-    parser.add_argument("--seed", type=int, default=0)
+    add = parser.add_argument
+    add("tables", nargs="+", type=table_for_fitting)
+    add("--output", type=Path, default=WEIGHTS, help="a folder")
+    add("--examples", type=int, default=60_000, help="how many excerpts to play")
+    add("--updates", type=int, default=10_000, help="of the network; 0 keeps the one that is there")
+    add("--trials", type=int, default=200, help="of constants")
+    add("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    from fitting.bars.model import train  # PyTorch is optional, and --help must work without it.
+    paths = {path.name.partition(".")[0]: path for path in arguments.tables}
+    if paths.keys() - {*TABLES, PLAYED} or not paths.keys() & TABLES.keys():
+        parser.error(f"the tables are one or more of {', '.join(TABLES)}, and {PLAYED}")
+    fitting, validation = _scores({name: paths[name] for name in TABLES if name in paths})
+    arguments.output.mkdir(exist_ok=True)
+    if arguments.updates:
+        from fitting.bars.model import train  # PyTorch is optional, and slow to load.
 
-    tables = [_fit_for_fitting(path) for path in arguments.tables]
-    examples = gather(tables, arguments.moments, arguments.seed)
-    train(examples, arguments.updates, arguments.seed).save(arguments.output)
+        examples = gather(fitting, arguments.examples, arguments.seed)
+        train(examples, arguments.updates, arguments.seed).save(arguments.output)
+        np.savez_compressed(arguments.output / "moves.npz", costs=move_costs(examples.moves))
+    random, output = np.random.default_rng(arguments.seed), arguments.output
+    draws = range(min(arguments.examples, SIMULATED))
+    groups = [[simulated_case(draw(validation or fitting, 60, random), output) for _ in draws]]
+    if PLAYED in paths:
+        played = (piece for piece in read_pieces(paths[PLAYED]) if not piece.is_evaluated)
+        groups.append([real_case(piece, output) for piece in played])
+    chosen = choose(groups, output, arguments.trials, random)
+    (output / "trust.json").write_text(json.dumps(chosen._asdict(), indent=2) + "\n")
+
+
+def _scores(paths: dict[str, Path]) -> tuple[Tables, Tables]:
+    """Those to fit the network on, and those of the validation pieces."""
+    fitting: Tables = {}
+    validation: Tables = {}
+    for name, path in paths.items():
+        pedals = read_pedals(path)
+        for piece in read_pieces(path):
+            if not piece.is_evaluated:
+                downs = [down for down, _ in pedals.get(piece.title, ())]
+                for score in scores_in(piece, downs):
+                    (validation if piece.is_validation else fitting).setdefault(name, []).append(
+                        score
+                    )
+        if name not in fitting:
+            raise SystemExit(f"{path} has no piece with positions outside the validation split")
+    return fitting, validation
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
-from realtime.bars.free.lines import Line, timings_from
 from realtime.bars.grid import Source
+from realtime.bars.lines import Line, timings_from
 from realtime.notation.meter import Meter
 from realtime.notation.note import CHORD_MS, Fields, Note, spelling
 from realtime.notation.rhythm.timing import Timing

@@ -1,23 +1,25 @@
 """The bars of a whole passage, which can be heard to its end before any is decided."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from realtime.bars.hindsight import stretches
+from realtime.beats import grids
+from realtime.beats.beam import Chances, Floats
+from realtime.beats.ear import Playing, listen
+from realtime.beats.feels import COMMON, JIG, NO_BEAT, SWUNG, WALTZ
+from realtime.beats.mapping import Point, map_through
+from realtime.beats.network import rate_all
 from realtime.beats.priors import Priors
+from realtime.beats.search import CERTAIN, Place, Search, trust
+from realtime.notation.meter import COMMON_TIME, Meter, quarters_in
 from realtime.notation.tempo_map import TempoMap
 
-
-class Playing(NamedTuple):
-    """Notes in order of key-down, and the times at which the sustain pedal goes down."""
-
-    onsets: NDArray[np.float64]
-    key_ups: NDArray[np.float64]
-    keys: NDArray[np.int64]
-    velocities: NDArray[np.int64]
-    pedals: NDArray[np.float64]
+FEWEST_CHORDS = 6
+BRISK_BAR_MS = 1250.0  # A shorter bar of 4/4 reads better in 2/4, with its values halved.
+MOVED = 4.0  # The pull of the places that follow from the player's downbeats.
+CLICKED = 0.7  # That of a grid's places.
 
 
 class Found(NamedTuple):
@@ -27,18 +29,132 @@ class Found(NamedTuple):
     swung: bool
 
 
+class _Heard(NamedTuple):
+    """A row to a chord."""
+
+    times: Floats
+    chances: Chances
+    told: Floats  # Its share of the bar if the player has named that, or else NaN.
+
+
 def find_bars(playing: Playing, priors: Priors) -> Found | None:
-    """None where there is no beat. Raises ValueError for priors that cannot be met."""
-    if priors.grid:
-        return Found(priors.grid, bool(priors.swing))
-    messages = [
-        (t, bytes((0xB0, 64, value))) for t in playing.pedals.tolist() for value in (0, 127)
-    ]
-    for down, up, key, velocity in zip(*(column.tolist() for column in playing[:4]), strict=True):
-        messages += (down, bytes((0x90, key, max(velocity, 1)))), (up, bytes((0x90, key, 0)))
-    chords = stretches.chords_of(sorted(messages, key=lambda message: message[0]))
-    if not len(chords.times) or not (bars := stretches._bars(chords.between(0, len(chords.times)))):
+    """None where there is no beat and the priors insist on none.
+
+    Raises ValueError for priors that cannot be met.
+    """
+    if not len(playing.keys):
         return None
-    start = float(chords.times[0])
-    moved = (each._replace(start_ms=each.start_ms + start) for each in bars.sections)
-    return Found(TempoMap(moved), False)
+    insists = priors.meter or priors.bpm or priors.downbeats or priors.upbeat is not None
+    if priors.grid and not insists and (found := _by_grid(playing, priors.grid, priors.swing)):
+        return found
+    if not priors.meter and (priors.upbeat or len(priors.downbeats) > 1):
+        priors = priors._replace(meter=_meter_that_suits(playing, priors))
+    heard = _hear(playing, priors)
+    if not insists and (len(heard.times) < FEWEST_CHORDS or heard.chances[:, NO_BEAT].mean() > 0.5):
+        return None
+    path = _search(heard, priors)
+    if (shifts := _shifts(heard, path)).any():
+        # Either the count went wrong for a while, or every bar line must move.
+        mended = _search(heard, priors, np.zeros(len(path)))
+        moved = _search(heard, priors, (_bars(path) - shifts) % 1, MOVED)
+        path = min(mended, moved, key=lambda each: _stumbles(heard.times, each))
+    return _found(heard.times, path, priors)
+
+
+def _by_grid(playing: Playing, grid: TempoMap, swing: bool | None) -> Found | None:
+    """The grid, or other bars if the player has slipped from it. None if it was not played to."""
+    kept = Found(grid, bool(swing))
+    if grids.is_exact(playing.onsets, grid):
+        return kept
+    if not grids.keeps_tempo(playing.onsets, grid):
+        return None
+    if (priors := grids.as_priors(playing.onsets, grid)) is None:
+        return kept
+    priors = priors._replace(swing=swing)
+    heard = _hear(playing, priors)
+    on_grid = np.array([grid.bars_at(t) for t in heard.times.tolist()])
+    path = _search(heard, priors, on_grid % 1, CLICKED)
+    found = _found(heard.times, path, priors)
+    assert priors.meter
+    has_slipped = grids.has_slipped(_bars(path) - on_grid, priors.meter)
+    return found if has_slipped else Found(grid, found.swung)
+
+
+def _meter_that_suits(playing: Playing, priors: Priors) -> Meter | None:
+    """None if the meter that is heard has room for the upbeat and agrees with the downbeats."""
+    free = priors._replace(upbeat=None)
+    heard = _hear(playing, free)
+    path = _search(heard, free)
+    own = _found(heard.times, path, free).bars.sections[0].meter
+    if priors.upbeat:  # It is in quarter notes, which only a meter turns into a share of the bar.
+        return own if priors.upbeat < quarters_in(own) else COMMON_TIME
+    for meter in None, COMMON.meter, WALTZ.meter, JIG.meter:
+        if meter:
+            heard = _hear(playing, free._replace(meter=meter))
+            path = _search(heard, free._replace(meter=meter))
+        if len(np.unique(_shifts(heard, path))) == 1:
+            return meter
+    return None
+
+
+def _hear(playing: Playing, priors: Priors) -> _Heard:
+    shares = dict.fromkeys(priors.downbeats, 0.0)
+    if not shares.keys() <= set(playing.onsets.tolist()):
+        raise ValueError("a downbeat must be one of the passage's notes")
+    if priors.upbeat is not None:
+        quarters = quarters_in(priors.meter or COMMON_TIME)
+        if not 0 <= priors.upbeat < quarters:
+            raise ValueError(f"an upbeat must be shorter than a bar, of {quarters:g} quarter notes")
+        shares[float(playing.onsets[0])] = -priors.upbeat / quarters % 1
+    times, cues = listen(playing, priors, shares)
+    told = np.full(len(times), np.nan)
+    told[np.searchsorted(times, list(shares), side="right") - 1] = list(shares.values())
+    return _Heard(times, rate_all(cues)[1], told)
+
+
+def _search(
+    heard: _Heard, priors: Priors, shares: Floats | None = None, pull: float = 0.0
+) -> list[Place]:
+    """The best path. With `shares` it keeps to the told places, and is pulled to the others."""
+    is_bound = ~np.isnan(heard.told) & (shares is not None)
+    pulls = np.where(is_bound, CERTAIN, pull)
+    shares = np.where(is_bound, heard.told, 0.0 if shares is None else shares)
+    stands_apart = is_bound | np.roll(is_bound, 1)
+    search = Search(priors, trust(), len(heard.times))
+    gaps = np.diff(heard.times, prepend=heard.times[0])
+    for gap, chances, *told in zip(gaps, heard.chances, shares, pulls, stands_apart, strict=True):
+        search.hear(gap, chances, *told)
+    return search.path()
+
+
+def _bars(path: Sequence[Place]) -> Floats:
+    """How many bars have gone by at each chord. The first is in bar 0."""
+    return np.cumsum([place.lines for place in path]) - 1.0 + [place.share for place in path]
+
+
+def _stumbles(times: Floats, path: Sequence[Place]) -> int:
+    """How many gaps were played far longer or shorter than they are written."""
+    written = np.array([place.gap * place.bar_ms / place.feel.places for place in path[1:]])
+    return int(np.sum(np.abs(np.diff(times) - written) > 60 + 0.25 * written))
+
+
+def _shifts(heard: _Heard, path: Sequence[Place]) -> Floats:
+    """How far each chord is out, going by the latest told place, or else by the first."""
+    told = np.flatnonzero(~np.isnan(heard.told))
+    if not len(told):
+        return np.zeros(len(path))
+    shifts = np.round(_bars(path)[told] - heard.told[told], 6) % 1
+    latest = np.searchsorted(told, np.arange(len(path)), side="right") - 1
+    return shifts.round(6)[latest.clip(0)]
+
+
+def _found(times: Floats, path: Sequence[Place], priors: Priors) -> Found:
+    meters = {place.feel: priors.meter or place.feel.meter for place in path}
+    if COMMON in meters and not (priors.meter or priors.bpm):
+        bar_ms = np.median([place.bar_ms for place in path if place.feel == COMMON])
+        meters[COMMON] = (2, 4) if bar_ms < BRISK_BAR_MS else COMMON_TIME
+    points = [
+        Point(t, bars, meters[place.feel], place.bar_ms, place.on_beat)
+        for t, bars, place in zip(times.tolist(), _bars(path).tolist(), path, strict=True)
+    ]
+    return Found(map_through(points), 2 * sum(place.feel == SWUNG for place in path) > len(path))

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from realtime.notation.meter import Meter
+from realtime.beats.feels import Feel, feels_of
+from realtime.notation.meter import MINUTE_MS, Meter, beats_in
 from realtime.notation.tempo_map import TempoMap
 
 
@@ -14,3 +15,11 @@ class Priors(NamedTuple):
     upbeat: float | None = None  # Quarter notes from the first key-down to the first bar line.
     swing: bool | None = None
     grid: TempoMap | None = None  # A click's, a clock's, taps' or a file's, on the notes' clock.
+
+    @property
+    def feels(self) -> tuple[Feel, ...]:
+        return feels_of(self.meter, self.swing)
+
+    def bar_ms(self, feel: Feel) -> float:
+        """How long a bar is expected to last, or 0 if nothing is known of that."""
+        return MINUTE_MS / self.bpm * beats_in(self.meter or feel.meter) if self.bpm else 0.0

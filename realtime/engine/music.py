@@ -103,7 +103,7 @@ class Music:
         if bool(self._pedalling) != was_down:
             self._feed.add("pedal", {"down": down})
             if down:
-                self._bars.pedal_down()
+                self._bars.pedal_down(self.now)
 
     def tap(self) -> None:
         """A beat was tapped."""

@@ -137,6 +137,14 @@ def rhythm_as_text(figures: Figures) -> str:
     return _listing(f"{figures['table']}: rhythm", rows)
 
 
+def placed_as_text(figures: Figures) -> str:
+    """The figures of `placing.report`, one to a line."""
+    rows = [
+        (name.replace("_", ", "), share, "{:.1f}%") for name, share in figures["placed"].items()
+    ]
+    return _listing(f"{figures['table']}: notes placed with no click", rows)
+
+
 def staves_as_text(figures: Figures) -> str:
     """The figures of `staff_choice.report`, one to a line."""
     rows = [(name.replace("_", " "), share, "{:.2f}%") for name, share in figures["staves"].items()]

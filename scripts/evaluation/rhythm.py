@@ -1,10 +1,9 @@
 """The positions and values in `bar`, against the printed ones."""
 
 import zlib
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from corpus import UNKNOWN, LabelledPiece, meter_of, read_beats
-from evaluation.barlines import SCORE_QUARTER_MS, TEMPOS, humanise, retimed
-from evaluation.listening import keystrokes, play
-from realtime.bars.hindsight.stretches import Passage, passages_of
+from corpus import UNKNOWN, LabelledPiece, meter_of, read_beats, side_table
+from evaluation.barlines import SCORE_QUARTER_MS, TEMPOS, retimed
+from evaluation.listening import play
 from realtime.engine.engine import Engine
 from realtime.engine.events import Event
 from realtime.notation.meter import MINUTE_MS, Meter, quarters_in
@@ -54,23 +52,6 @@ class Tally:
                 self.positions += is_in_bar and note["position"] * unit == printed.position
                 self.values += note["value"] * unit == printed.value
 
-    def add_free(self, piece: LabelledPiece) -> None:
-        self._add_shares(piece, play(piece, _engine()))
-
-    def add_in_hindsight(self, piece: LabelledPiece) -> None:
-        """As `spell` writes a recording."""
-        engine, messages = _engine(), keystrokes(piece)
-        feed = [*chain.from_iterable(play_through(engine, messages, passages_of(messages)))]
-        self._add_shares(piece, feed + engine.finish(messages[-1][0]))
-
-    def _add_shares(self, piece: LabelledPiece, feed: Iterable[Event]) -> None:
-        """No ear tells 3/4 from 3/8, so a position is a share of its bar."""
-        for bar, note, printed in _written(piece, feed):
-            self.notes += 1
-            if bar["divisions"] and bar["meter"]:
-                length = quarters_in(bar["meter"]) * bar["divisions"]
-                self.positions += note["position"] * printed.length == printed.position * length
-
     def share(self, right: int) -> float | None:
         return 100 * right / self.notes if self.notes else None
 
@@ -79,28 +60,18 @@ def report(pieces: Sequence[LabelledPiece], table: Path) -> dict[str, float | No
     """Performances, whose table has one of beats beside it, or else scores given a timing."""
     printed = [piece for piece in pieces if len(np.unique(piece.bars[piece.positions >= 0])) > 1]
     shown = tqdm(printed, leave=False, disable=None)
-    name, dot, suffixes = table.name.partition(".")
-    given, free, whole = Tally(), Tally(), Tally()
-    if (side := table.with_name(f"{name}-beats{dot}{suffixes}")).is_file():
-        beats = read_beats(side)
+    given, way = Tally(), "to_a_fixed_tempo"
+    if (side := side_table(table, "beats")).is_file():
+        beats, way = read_beats(side), "with_beats"
         for piece in shown:
             if piece.title in beats:
                 given.add_with_beats(piece, map_of_beats(*beats[piece.title]))
-                whole.add_in_hindsight(piece)
-        return {
-            "position_with_beats": given.share(given.positions),
-            "value_with_beats": given.share(given.values),
-            "position_in_hindsight": whole.share(whole.positions),
-        }
-    for score in shown:
-        given.add_with_beats(*to_a_click(score))
-        free.add_free(piece := humanise(score).piece)
-        whole.add_in_hindsight(piece)
+    else:
+        for score in shown:
+            given.add_with_beats(*to_a_click(score))
     return {
-        "position_to_a_fixed_tempo": given.share(given.positions),
-        "value_to_a_fixed_tempo": given.share(given.values),
-        "position_played_freely": free.share(free.positions),
-        "position_in_hindsight": whole.share(whole.positions),
+        f"position_{way}": given.share(given.positions),
+        f"value_{way}": given.share(given.values),
     }
 
 
@@ -149,16 +120,3 @@ def _written(
             if UNKNOWN not in (position, meter):
                 length = round(QUARTER * quarters_in(meter_of(meter)))
                 yield bar, note, _Printed(position, min(value, length - position), length)
-
-
-def play_through(
-    engine: Engine, messages: Iterable[tuple[float, bytes]], passages: Iterable[Passage]
-) -> Iterator[list[Event]]:
-    """What each message causes in an engine that follows the bars of each passage."""
-    coming = deque(passages)
-    for t, data in messages:
-        events = []
-        if coming and coming[0].start <= t:
-            start, bars = coming.popleft()
-            events = engine.follow(None, start) + engine.follow(bars, start)
-        yield events + engine.stream(data, t)

@@ -1,4 +1,4 @@
-"""The network of `realtime.bars.free.lstm` in PyTorch, and its training."""
+"""The network of `realtime.beats.network` in PyTorch, and its training."""
 
 from pathlib import Path
 
@@ -7,52 +7,39 @@ from torch import Tensor, nn
 from torch.nn import functional
 from tqdm import trange
 
-from fitting.bars.examples import REST, Examples
-from realtime.bars.free.cues import CUES
-from realtime.bars.free.lstm import HINDSIGHT, INTAKE, LENGTHS, MEMORY, REVIEW, SUMMARY
+from fitting.bars.examples import CHORDS, Examples
+from realtime.beats.network import FIRST_BAR, FIRST_GAP, INPUTS, INTAKE, MEMORY, RATINGS, THOUGHT
 from spellers.network import write_weights
 
-STREAMS, STEPS = 48, 64
-LEARNING_RATE = 6e-3
-LENGTH_WEIGHT = 0.06
-CUT_SHORT = 0.5  # The share of moments that are judged before all their hindsight has come.
-FORGET = 0.03  # The chance that a stream jumps elsewhere, with the empty memory of a fresh start.
-
-State = tuple[Tensor, Tensor]
+CHORDS_AN_UPDATE = 24 * CHORDS
+LENGTHS = (CHORDS // 4, CHORDS // 2, CHORDS, CHORDS)  # A short tune must do without more hindsight.
+LEARNING_RATE, WEIGHT_DECAY = 8e-3, 0.08
+DROPOUT = 0.06
+HEADS = ((0, FIRST_GAP, 1.0), (FIRST_GAP, FIRST_BAR, 0.6), (FIRST_BAR, RATINGS, 0.25))
 
 
-class Model(nn.Module):  # type: ignore[misc]
-    def __init__(self) -> None:
+class Stage(nn.Module):  # type: ignore[misc]
+    def __init__(self, inputs: int) -> None:
         super().__init__()
-        self.intake = nn.Linear(CUES, INTAKE)
+        self.intake = nn.Linear(inputs, INTAKE)
         self.memory = nn.LSTM(INTAKE, MEMORY)
-        self.summary = nn.Linear(INTAKE + MEMORY, SUMMARY)
-        self.review = nn.Linear(HINDSIGHT * SUMMARY, REVIEW)
-        self.verdict = nn.Linear(REVIEW, 1 + LENGTHS)
+        self.ratings = nn.Linear(THOUGHT, RATINGS)
 
-    def forward(self, cues: Tensor, ages: Tensor, state: State | None) -> tuple[Tensor, State]:
-        """Both tensors are by step, then stream. `ages` is each moment's hindsight."""
-        taken = self.intake(cues).relu()
-        remembered, after = self.memory(taken, state)
-        summaries = self.summary(torch.cat([taken, remembered], -1))
-        padded = functional.pad(summaries, (0, 0, 0, 0, 0, HINDSIGHT))
-        seen = [
-            padded[age : age + len(cues)] * (ages >= age)[..., None] for age in range(HINDSIGHT)
-        ]
-        return self.verdict(self.review(torch.cat(seen, -1)).relu()), after
+    def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
+        taken = self.intake(inputs).relu()
+        thoughts = torch.cat([taken, self.memory(taken)[0]], -1)
+        return self.ratings(thoughts), thoughts
 
     def save(self, path: Path) -> None:
-        """Write the weights as the daemon loads them."""
         lstm = self.memory
         pairs = {
-            name: (layer.weight, layer.bias)
-            for name, layer in self.named_children()
-            if layer is not lstm
+            "intake": (self.intake.weight, self.intake.bias),
+            "gates": (
+                torch.cat([lstm.weight_ih_l0, lstm.weight_hh_l0], 1),
+                lstm.bias_ih_l0 + lstm.bias_hh_l0,
+            ),
+            "ratings": (self.ratings.weight, self.ratings.bias),
         }
-        pairs["gates"] = (
-            torch.cat([lstm.weight_ih_l0, lstm.weight_hh_l0], 1),
-            lstm.bias_ih_l0 + lstm.bias_hh_l0,
-        )
         layers = {
             name: (weight.detach().numpy().T, bias.detach().numpy())
             for name, (weight, bias) in pairs.items()
@@ -60,37 +47,67 @@ class Model(nn.Module):  # type: ignore[misc]
         write_weights(path, layers)
 
 
+class Model(nn.Module):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self.stages = nn.ModuleList(map(Stage, INPUTS.values()))
+
+    def forward(self, cues: Tensor) -> tuple[Tensor, Tensor]:
+        """The ratings as one plays and in hindsight. All are by chord, then example."""
+        live, thoughts = self.stages[0](cues)
+        return live, live + self.stages[1](thoughts.flip(0))[0].flip(0)
+
+    def save(self, folder: Path) -> None:
+        """Write the weights as the daemon loads them."""
+        for name, stage in zip(INPUTS, self.stages, strict=True):
+            stage.save(folder / f"{name}.npz")
+
+
 def train(examples: Examples, updates: int, seed: int) -> Model:
-    """Streams run on from piece to piece with their memory, as the daemon does."""
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     model = Model()
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, updates, pct_start=0.1)
-    cues, downbeats, lengths = map(torch.from_numpy, examples[:3])
-    places = torch.randint(len(cues), (STREAMS,))
-    state = torch.zeros(1, STREAMS, MEMORY), torch.zeros(1, STREAMS, MEMORY)
-    for _ in trange(updates, desc="fitting", disable=None):
-        rows = (places + torch.arange(STEPS)[:, None]) % len(cues)
-        early = torch.rand(rows.shape) < CUT_SHORT
-        ages = torch.where(early, torch.randint(HINDSIGHT, rows.shape), HINDSIGHT)
-        verdicts, (shown, cells) = model(cues[rows].float(), ages, state)
-        optimiser.zero_grad()
-        _loss(verdicts, downbeats[rows], lengths[rows]).backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 0.5)
-        optimiser.step()
-        schedule.step()
-        goes_on = torch.rand(STREAMS) > FORGET
-        places = torch.where(goes_on, places + STEPS, torch.randint(len(cues), (STREAMS,)))
-        state = shown.detach() * goes_on[:, None], cells.detach() * goes_on[:, None]
+    matrices = {each: torch.zeros_like(each) for each in model.parameters() if each.dim() == 2}
+    biases = torch.optim.Adam([each for each in model.parameters() if each.dim() == 1])
+    cues, answers = torch.from_numpy(examples.cues), torch.from_numpy(examples.answers)
+    for update in trange(updates, desc="fitting", disable=None):
+        length = LENGTHS[update % len(LENGTHS)]
+        rows = torch.randint(len(cues), (CHORDS_AN_UPDATE // length,))
+        right = answers[rows, :length].transpose(0, 1).flatten(0, 1).long()
+        model.zero_grad()
+        heard = cues[rows, :length].transpose(0, 1).float().contiguous()
+        heard *= (torch.rand(heard.shape[1:]) > DROPOUT) / (1 - DROPOUT)
+        for_each = model(heard)
+        sum(_loss(ratings.flatten(0, 1), right) for ratings in for_each).backward()
+        nn.utils.clip_grad_norm_(model.parameters(), 1.0)
+        rate = LEARNING_RATE * min((update + 1) / 30, 1, 1.25 * (1 - update / updates))
+        biases.param_groups[0]["lr"] = rate
+        biases.step()
+        for weights, momentum in matrices.items():
+            _muon(weights, momentum, rate)
     torch.set_flush_denormal(False)  # It is a setting of the whole process.
     return model
 
 
-def _loss(verdicts: Tensor, downbeats: Tensor, lengths: Tensor) -> Tensor:
-    downbeat = functional.binary_cross_entropy_with_logits(
-        verdicts[..., 0], (downbeats == 1).float(), weight=(downbeats != REST).float()
+def _muon(weights: Tensor, momentum: Tensor, rate: float) -> None:
+    """A step of Muon (Jordan and others, 2024), which needs fewer updates than Adam.
+
+    PyTorch's own works in 16 bits, which most processors do thirty times more slowly.
+    """
+    momentum.lerp_(weights.grad, 0.07)
+    step = weights.grad.lerp(momentum, 0.93)
+    is_tall = step.shape[0] > step.shape[1]
+    step = (step.T if is_tall else step) / (step.norm() + 1e-7)
+    for _ in range(5):  # Towards the nearest orthogonal matrix.
+        square = step @ step.T
+        step = 3.4445 * step + (2.0315 * square @ square - 4.775 * square) @ step
+    weights.data *= 1 - rate * WEIGHT_DECAY
+    weights.data -= 0.2 * rate * max(step.shape) ** 0.5 * (step.T if is_tall else step)
+
+
+def _loss(ratings: Tensor, right: Tensor) -> Tensor:
+    return sum(
+        weight * functional.cross_entropy(ratings[:, first:last], right[:, head])
+        for head, (first, last, weight) in enumerate(HEADS)
     )
-    length = functional.cross_entropy(verdicts[..., 1:].flatten(0, 1), lengths.flatten().long())
-    return downbeat + LENGTH_WEIGHT * length

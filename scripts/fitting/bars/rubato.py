@@ -1,60 +1,9 @@
-"""Turns a score into playing: a tempo that wanders, uneven hands, accents, touch and pedal."""
-
-from typing import NamedTuple
+"""A player's ways: a tempo that wanders, uneven hands, accents, touch and pedal."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from corpus import LabelledPiece
-
 Floats = NDArray[np.float64]
-MELODY_STAFF = 1
-LONGEST_EXCERPT = 2500  # Notes. A quartet's movements are longer than anything else by far.
-
-
-class Playing(NamedTuple):
-    """Notes in order of key-down, with the times at which the pedal goes down."""
-
-    onsets: Floats
-    offsets: Floats
-    midi: NDArray[np.int64]
-    velocities: NDArray[np.int64]
-    bars: NDArray[np.int64]
-    pedals: Floats
-
-
-def perform(piece: LabelledPiece, random: np.random.Generator) -> Playing:
-    """One of the many ways to play an excerpt, from a sequencer's to a romantic pianist's."""
-    kept = _choose_notes(piece, random)
-    onsets, offsets, bars = piece.onsets[kept], piece.offsets[kept], piece.bars[kept]
-    midi = np.clip(piece.midi[kept] + random.integers(-6, 7), 21, 108)
-    times, first, chord_of = np.unique(onsets, return_index=True, return_inverse=True)
-    downbeats = np.diff(bars[first], prepend=-1) != 0
-    played = rubato(times, downbeats, random)
-    offsets = np.interp(offsets, [*times, times[-1] + 1e4], [*played, played[-1] + 1e4])
-    onsets = played[chord_of] + unevenness(first, chord_of, random)
-    pedals = _pedals(played, downbeats, midi[first], random)
-    lengths = touch(offsets - played[chord_of], len(pedals) > 0, random)
-    velocities = _velocities(downbeats[chord_of], chord_of, random)
-    order = np.argsort(onsets, kind="stable")
-    columns = onsets, onsets + lengths, midi, velocities, bars
-    return Playing._make([*(column[order] for column in columns), pedals])
-
-
-def _choose_notes(piece: LabelledPiece, random: np.random.Generator) -> NDArray[np.int64]:
-    """Now and then the tune alone, or all but the tune. A keyboard has no unisons."""
-    wanted = random.random(len(piece.midi)) > random.choice([0, 0.03])
-    part = random.random()
-    if part < 0.1:
-        wanted &= piece.staves == MELODY_STAFF
-    elif part < (0.35 if piece.staves.max() > 2 else 0.15):
-        wanted &= piece.staves != MELODY_STAFF
-    if wanted.sum() < 16:
-        wanted[:] = True
-    kept = np.flatnonzero(wanted)
-    kept = kept[np.unique(128 * piece.onsets[kept] + piece.midi[kept], return_index=True)[1]]
-    start = random.integers(max(1, len(kept) - LONGEST_EXCERPT))
-    return kept[start : start + LONGEST_EXCERPT]
 
 
 def _wander(count: int, span: int, random: np.random.Generator) -> Floats:
@@ -83,7 +32,7 @@ def unevenness(
     return late
 
 
-def _pedals(
+def pedals(
     played: Floats,
     downbeats: NDArray[np.bool_],
     basses: NDArray[np.int64],
@@ -109,7 +58,7 @@ def touch(lengths: Floats, pedalled: bool, random: np.random.Generator) -> Float
     return audible
 
 
-def _velocities(
+def velocities(
     on_downbeat: NDArray[np.bool_], chord_of: NDArray[np.intp], random: np.random.Generator
 ) -> NDArray[np.int64]:
     """Most players stress a downbeat far less than they vary; a few mark every one."""
@@ -117,5 +66,5 @@ def _velocities(
     accent, spread = [(0, 0), (1, 8), (3, 8), (3, 6), (6, 6), (20, 4)][random.integers(6)]
     varied = _wander(count, 40, random) + 0.8 * random.normal(size=count)
     varied += 0.6 * random.normal(size=count)[chord_of]
-    velocities = random.uniform(50, 85) + accent * on_downbeat + spread * varied
-    return np.clip(velocities, 1, 127).astype(np.int64)
+    loudness = random.uniform(50, 85) + accent * on_downbeat + spread * varied
+    return np.clip(loudness, 1, 127).astype(np.int64)

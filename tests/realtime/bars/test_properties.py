@@ -5,7 +5,7 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from realtime.bars.free.finder import HINDSIGHT_MS
+from realtime.bars.finder import HINDSIGHT_MS
 from realtime.notation.note import CHORD_MS
 from tests.support.band import CONTINUE, START, STOP, TAP, TICK, note, perform, position
 

@@ -1,10 +1,12 @@
-"""What a moment of playing says about bar lines: timing, bass, accent, length, harmony, period."""
+"""What a chord says about the beat: timing, length, pedal, harmony, bass, accent, repetition."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime.beats.feels import FEELS
+from realtime.notation.note import CHORD_MS
 from spellers.jit import jitable, kernel
 
 Floats = NDArray[np.float64]
@@ -32,14 +34,26 @@ LAGS_PER_OCTAVE = 24
 LAGS = LAG_OCTAVES * LAGS_PER_OCTAVE
 ECHO_FADE_MS = 12000.0
 
-GAP_BANDS = 7
-CUES = 8 + GAP_BANDS + 2 * HELD_CHORDS + 4 + 11 + 29 + ACCENTS * LAG_OCTAVES
+# A length is given as its nearness to each of these, as a logarithm.
+GAPS = tuple(math.log(70 * 1.6**band) for band in range(9))
+RATIOS = tuple(map(math.log, (1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1.0, 3 / 2, 2.0, 3.0, 4.0)))
+PERIODS = (2, 3, 4, 6, 8, 9, 12, 16)  # In chords, and in lengths of the last gap.
+
+# The entries of `told`: a beat's length, the chord's share of its bar, and a flag for each feel.
+BEAT_MS, SHARE, TOLD_FEELS = range(3)
+TOLD = TOLD_FEELS + len(FEELS)
+
+_TIMING = 9 + len(GAPS) + 2 * len(RATIOS)
+_KNOWN = 5 + len(RATIOS) + len(FEELS)
+_REPEATS = ACCENTS * LAG_OCTAVES + 4 * len(PERIODS)
+CUES = _TIMING + _KNOWN + 2 * HELD_CHORDS + 4 + 29 + 11 + _REPEATS
 
 
 @kernel
 def describe(
     t: float,
-    pedalled: bool,
+    pedalled: float,
+    told: Floats,
     keys: Floats,
     past: Floats,
     harmony: Floats,
@@ -47,26 +61,28 @@ def describe(
     usual: Floats,
     cues: Cues,
 ) -> None:
-    """Fill `cues` for the moment that began at `t`, and remember it if it is a chord.
+    """Fill `cues` for the chord that began at `t`, and remember it.
 
-    `usual` is a row like those of `past`, and holds their running means.
+    `pedalled` is when the pedal last went down. `usual` is a row like those of `past`, and holds
+    their running means.
     """
     cues[:] = 0
     now = np.zeros(PAST_COLUMNS)
     struck = np.zeros(12)
     _gather(t, keys, now, struck)
+    if t - past[0, TIME] > ECHO_FADE_MS:
+        for column in range(PAST_COLUMNS):
+            usual[column] = now[column]
     at = _timing(now, pedalled, past, cues)
+    at = _known(t - past[0, TIME], told, cues, at)
     at = _lengths(t, keys, past, cues, at)
-    if now[ACCENT + ANY]:
-        if t - past[0, TIME] > ECHO_FADE_MS:
-            for column in range(PAST_COLUMNS):
-                usual[column] = now[column]
-        at = _harmony(now, struck, past, harmony, cues, at)
-        at = _register(now, past, usual, cues, at)
-        _periodicity(now, past, echoes, cues, at)
-        for row in range(PAST_CHORDS - 1, -1, -1):
-            for column in range(PAST_COLUMNS):
-                past[row, column] = past[row - 1, column] if row else now[column]
+    at = _harmony(now, struck, past, harmony, cues, at)
+    at = _register(now, past, usual, cues, at)
+    at = _periodicity(now, past, echoes, cues, at)
+    _repetition(now, past, echoes, cues, at)
+    for row in range(PAST_CHORDS - 1, -1, -1):
+        for column in range(PAST_COLUMNS):
+            past[row, column] = past[row - 1, column] if row else now[column]
 
 
 @jitable
@@ -85,9 +101,8 @@ def _gather(t: float, keys: Floats, now: Floats, struck: Floats) -> None:
             now[LOUDEST] = max(now[LOUDEST], keys[VELOCITY, midi])
             struck[midi % 12] = 1
             count += 1
-    if count:
-        now[ACCENT + ANY], now[ACCENT + THICK] = 1, math.log(count)
-        now[ACCENT + LOW], now[ACCENT + LOUD] = -now[LOWEST] / 12, now[LOUDEST] / 16
+    now[ACCENT + ANY], now[ACCENT + THICK] = 1, math.log(count)
+    now[ACCENT + LOW], now[ACCENT + LOUD] = -now[LOWEST] / 12, now[LOUDEST] / 16
 
 
 @jitable
@@ -97,16 +112,41 @@ def _log_gap(later: float, earlier: float) -> float:
 
 
 @jitable
-def _timing(now: Floats, pedalled: bool, past: Floats, cues: Cues) -> int:
-    gap = _log_gap(now[TIME], past[0, TIME])
-    slowing = gap - _log_gap(past[0, TIME], past[1, TIME])
-    cues[0], cues[1], cues[2] = now[ACCENT + ANY], now[ACCENT + THICK], pedalled
-    cues[3], cues[4] = gap / 2, min((now[TIME] - past[0, TIME]) / 500, 4.0)
-    cues[5], cues[6] = _clip(slowing, 2.0), _clip(4 * slowing, 1.0)
-    cues[7] = min(3 * abs(slowing), 1.0)
-    for band in range(GAP_BANDS):
-        cues[8 + band] = max(0.0, 1 - abs(gap + 3 - band))
-    return 8 + GAP_BANDS
+def _near(ratio: float, cues: Cues, at: int) -> int:
+    for band in range(len(RATIOS)):
+        cues[at + band] = max(0.0, 1 - abs(math.log(ratio) - RATIOS[band]) / 0.3)
+    return at + len(RATIOS)
+
+
+@jitable
+def _timing(now: Floats, pedalled: float, past: Floats, cues: Cues) -> int:
+    """The gap before the chord: by itself, and beside each of the two gaps before."""
+    t, last = now[TIME], past[0, TIME]
+    gap = _log_gap(t, last)
+    slowing = gap - _log_gap(last, past[1, TIME])
+    cues[0], cues[1] = t - last > ECHO_FADE_MS, now[ACCENT + THICK]
+    if pedalled > last + CHORD_MS:  # It follows the last chord, or it leads this one.
+        cues[2], cues[3] = 1, min((pedalled - last) / (t - last), 1.0)
+    cues[4], cues[5] = gap / 2, min((t - last) / 500, 4.0)
+    cues[6], cues[7], cues[8] = _clip(slowing, 2.0), _clip(4 * slowing, 1.0), t - pedalled < 8000
+    for band in range(len(GAPS)):
+        cues[9 + band] = max(0.0, 1 - abs(math.log(t - last) - GAPS[band]) / 0.47)
+    at = _near((t - last) / (last - past[1, TIME] + 1), cues, 9 + len(GAPS))
+    return _near((t - last) / (past[1, TIME] - past[2, TIME] + 1), cues, at)
+
+
+@jitable
+def _known(gap: float, told: Floats, cues: Cues, at: int) -> int:
+    """What the player has said of the tempo, of this chord's place and of the meter."""
+    if told[BEAT_MS]:
+        cues[at], cues[at + 1] = 1, _clip(math.log(gap / told[BEAT_MS]), 2.0)
+        _near(gap / told[BEAT_MS], cues, at + 5)
+    if told[SHARE] >= 0:
+        turn = 2 * math.pi * told[SHARE]
+        cues[at + 2], cues[at + 3], cues[at + 4] = 2, 2 * math.cos(turn), 2 * math.sin(turn)
+    for feel in range(TOLD - TOLD_FEELS):
+        cues[at + 5 + len(RATIOS) + feel] = told[TOLD_FEELS + feel]
+    return at + _KNOWN
 
 
 @jitable
@@ -179,8 +219,8 @@ def _register(now: Floats, past: Floats, usual: Floats, cues: Cues, at: int) -> 
 
 
 @jitable
-def _periodicity(now: Floats, past: Floats, echoes: Floats, cues: Cues, at: int) -> None:
-    """For each octave of lags, the accent that the period found so far expects at this moment."""
+def _periodicity(now: Floats, past: Floats, echoes: Floats, cues: Cues, at: int) -> int:
+    """For each octave of lags, the accent that the period found so far expects at this chord."""
     fade = math.exp((past[0, TIME] - now[TIME]) / ECHO_FADE_MS)
     strongest = np.full(ACCENTS, 0.5)
     for lag in range(LAGS):
@@ -200,3 +240,20 @@ def _periodicity(now: Floats, past: Floats, echoes: Floats, cues: Cues, at: int)
             cues[cue] = max(cues[cue], expected) if kind == ANY else _clip(cues[cue] + expected, 3)
             for lag in range(int(exact) - 1, int(exact) + 3):
                 echoes[lag, kind] += accent * now[ACCENT + kind] * (1 - abs(lag - exact) / 2)
+    return at + ACCENTS * LAG_OCTAVES
+
+
+@jitable
+def _repetition(now: Floats, past: Floats, echoes: Floats, cues: Cues, at: int) -> None:
+    """Whether the bass and the tune's step come back after each period, and the accents too."""
+    for period in PERIODS:
+        then = past[period - 1]
+        step, step_then = now[HIGHEST] - past[0, HIGHEST], then[HIGHEST] - past[period, HIGHEST]
+        cues[at], cues[at + 1] = now[LOWEST] == then[LOWEST], max(0, 1 - abs(step - step_then) / 3)
+        octaves = math.log2(period * (now[TIME] - past[0, TIME]) / SHORTEST_LAG_MS)
+        lag = round(octaves * LAGS_PER_OCTAVE)
+        if 0 <= lag < LAGS:
+            cues[at + 2] = math.tanh(echoes[lag, ANY] / 12)
+            accents = echoes[lag, THICK] + echoes[lag, LOW] + echoes[lag, NEW_HARMONY]
+            cues[at + 3] = math.tanh((accents + echoes[lag, LOUD]) / 8)
+        at += 4

@@ -1,1 +1,0 @@
-"""Bar lines from the playing alone: moments, their cues, a network, and the spacing of bars."""

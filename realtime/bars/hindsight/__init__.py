@@ -1,1 +1,0 @@
-"""Bars and beats of a whole recording, which can be heard to its end before any is decided."""

@@ -1,0 +1,59 @@
+"""The beat model as one plays: the ear, the network's first stage and the search."""
+
+import numpy as np
+
+from realtime.beats.beam import Chances
+from realtime.beats.cues import CUES
+from realtime.beats.ear import UNTOLD, Ear
+from realtime.beats.feels import NO_BEAT
+from realtime.beats.network import RATINGS, Stage
+from realtime.beats.priors import Priors
+from realtime.beats.search import CERTAIN, Place, Search, trust
+
+MOST_LAG = 64  # Chords, of which 2.4 s hold fewer.
+FEWEST_CHORDS = 3
+
+_UNRATED: Chances = np.ones(RATINGS, np.float32)
+
+
+class Follower:
+    """Give the keys and the pedal to `ear`, and call `hear` when its chord is over."""
+
+    def __init__(self, priors: Priors) -> None:
+        self.ear = Ear(priors)
+        self._cues = np.zeros(CUES, np.float32)
+        self._logits, self._chances = np.zeros((2, RATINGS), np.float32)
+        self._last = 0.0
+        self.begin_again(priors)
+
+    def begin_again(self, priors: Priors) -> None:
+        """Forget all but the keys that are down and the chord that is being struck."""
+        self.ear.begin_again(priors)
+        self.search = Search(priors, trust(), MOST_LAG)
+        self._network = Stage()
+        self._follows_tap = False
+
+    @property
+    def has_beat(self) -> bool:
+        return self.search.count >= FEWEST_CHORDS and self._chances[NO_BEAT] < 0.25
+
+    def tap(self, t: float, share: float) -> None:
+        """Begin from a beat whose share of the bar is known."""
+        self.search.hear(0.0, _UNRATED, share, CERTAIN)
+        self._last, self._follows_tap = t, True
+
+    def guess(self, t: float) -> Place:
+        """Where a chord that begins now is, by its time alone."""
+        return self.search.guess(t - self._last, _UNRATED, 0.0, 0.0)
+
+    def hear(self) -> None:
+        """Take the ear's chord."""
+        began = self.ear.chord_began
+        guess = self.guess(began) if self._follows_tap and began is not None else None
+        t = self.ear.close(self._cues, guess.share if guess else UNTOLD)
+        self._logits[:] = 0
+        self._network.rate(self._cues, self._logits, self._chances)
+        if guess:  # The network has not heard the tap, so it cannot rate the gap since.
+            self._chances[NO_BEAT + 1 :] = 1
+        self.search.hear(t - self._last, self._chances)
+        self._last, self._follows_tap = t, False

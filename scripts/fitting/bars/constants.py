@@ -1,0 +1,131 @@
+"""Chooses the search's constants by the notes that they place, in pieces new to the network."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import trange
+
+from corpus import LabelledPiece, written_bars
+from evaluation.placing import count_placed, hints_for, opening
+from fitting.bars.players import Performance
+from realtime.bars.finder import HINDSIGHT_MS, SPARE_NOTES
+from realtime.beats.beam import Chances, Floats, Ints, Trust
+from realtime.beats.ear import Playing, listen
+from realtime.beats.feels import STEPS, SWUNG
+from realtime.beats.follower import MOST_LAG
+from realtime.beats.network import rate_all
+from realtime.beats.priors import Priors
+from realtime.beats.search import CERTAIN, Place, Search
+from realtime.notation.meter import MINUTE_MS, beats_in
+from spellers.choices import LOOKAHEAD
+
+START = Trust(
+    places=0.2,
+    in_beat=0.2,
+    gaps=0.3,
+    bars=0.1,
+    moves=0.5,
+    least_chance=0.005,
+    jitter_ms=25.0,
+    rubato=0.04,
+    learning=0.08,
+    wander=0.025,
+    pause=7.0,
+    together=2.0,
+    upbeat=3.0,
+    afresh=30.0,
+    told_tempo=2.0,
+    loyalty=1.0,
+)
+GENERATION = 10
+SPREAD = 0.35  # Of a trial's constants, as a logarithm.
+
+
+class Case(NamedTuple):
+    """A performance as the network rates it, which no constant changes."""
+
+    printed: Floats
+    chord_of: Ints  # Of each note.
+    gaps: list[float]
+    due: list[int]  # The last chord that is heard before each is judged live.
+    live: Chances
+    kept: Chances
+    told: Chances
+    priors: Priors
+    first_share: float
+
+
+def real_case(piece: LabelledPiece, weights: Path) -> Case:
+    piece = opening(piece)
+    playing = Playing(piece.onsets, piece.offsets, piece.midi, piece.velocities, np.zeros(0))
+    hints = hints_for(piece)
+    return _case(playing, written_bars(piece), Priors(hints.meter, hints.bpm), weights)
+
+
+def simulated_case(performance: Performance, weights: Path) -> Case:
+    playing, written, score = performance
+    bpm = max(10, round(MINUTE_MS * beats_in(score.meter) / score.bar_ms, -1))
+    if score.feel == SWUNG:
+        written = _straightened(written)
+    return _case(playing, written, Priors(score.meter, bpm), weights)
+
+
+def _case(playing: Playing, printed: Floats, priors: Priors, weights: Path) -> Case:
+    times, cues = listen(playing, Priors(), {})
+    share = float(printed[~np.isnan(printed)][0] % 1)
+    told = rate_all(listen(playing, priors, {playing.onsets[0]: share})[1], weights)[1]
+    chord_of = np.searchsorted(times, playing.onsets, side="right") - 1
+    chords = np.arange(len(times))
+    ripening = np.searchsorted(chord_of, chords) + LOOKAHEAD - SPARE_NOTES - 1
+    by_notes = np.append(chord_of, len(times))[ripening.clip(max=len(chord_of))]
+    due = np.maximum(np.minimum(np.searchsorted(times, times + HINDSIGHT_MS), by_notes) - 1, chords)
+    gaps = np.diff(times, prepend=times[0]).tolist()
+    live, kept = rate_all(cues, weights)
+    return Case(printed, chord_of, gaps, due.tolist(), live, kept, told, priors, share)
+
+
+def placed(case: Case, trust: Trust, weights: Path) -> Floats:
+    """The strict and the forgiving share of a case's notes: live, kept and told."""
+    search = Search(Priors(), trust, MOST_LAG, weights)
+    paths: list[list[Place]] = [[]]
+    for chord, gap in enumerate(case.gaps):
+        search.hear(gap, case.live[chord])
+        while (judged := len(paths[0])) <= chord and case.due[judged] <= chord:
+            paths[0].append(search.decide(chord - judged))
+    for priors, chances, pull in (Priors(), case.kept, 0.0), (case.priors, case.told, CERTAIN):
+        search = Search(priors, trust, len(case.gaps), weights)
+        for chord, gap in enumerate(case.gaps):
+            search.hear(gap, chances[chord], case.first_share, 0.0 if chord else pull)
+        paths.append(search.path())
+    return np.array([_count(case, path) for path in paths])
+
+
+def _count(case: Case, path: Sequence[Place]) -> Floats:
+    bars = np.cumsum([place.lines for place in path]) + [place.share for place in path]
+    bars = np.where([place.feel == SWUNG for place in path], _straightened(bars), bars)
+    counts = np.array(count_placed(case.printed, bars[case.chord_of]), float)
+    return counts[1:] / float(counts[0])
+
+
+def _straightened(bars: Floats) -> Floats:
+    return bars - (np.abs(bars * 4 % 1 - 2 / 3) < 0.01) / STEPS
+
+
+def choose(
+    groups: Sequence[Sequence[Case]], weights: Path, trials: int, random: np.random.Generator
+) -> Trust:
+    """An evolution strategy: each generation moves towards its better trials."""
+
+    def share(trust: Trust) -> float:
+        return sum(float(np.mean([placed(c, trust, weights) for c in cases])) for cases in groups)
+
+    centre = np.log(START)
+    for _ in trange(math.ceil(trials / GENERATION), desc="choosing", disable=None):
+        steps = random.normal(0, SPREAD, (GENERATION // 2, len(centre)))
+        steps = np.concatenate([steps, -steps])
+        shares = [share(Trust(*np.exp(centre + step).tolist())) for step in steps]
+        centre += steps[np.argsort(shares)[-3:]].mean(axis=0)
+    return Trust(*(float(f"{each:.2g}") for each in np.exp(centre)))
