@@ -116,10 +116,11 @@ def _search(
     heard: _Heard, priors: Priors, shares: Floats | None = None, pull: float = 0.0
 ) -> list[Place]:
     """The best path. With `shares` it keeps to the told places, and is pulled to the others."""
-    is_bound = ~np.isnan(heard.told) & (shares is not None)
+    is_told = ~np.isnan(heard.told)
+    is_bound = is_told & (shares is not None)
     pulls = np.where(is_bound, CERTAIN, pull)
     shares = np.where(is_bound, heard.told, 0.0 if shares is None else shares)
-    stands_apart = is_bound | np.roll(is_bound, 1)
+    stands_apart = is_told | np.roll(is_told, 1)
     search = Search(priors, trust(), len(heard.times))
     gaps = np.diff(heard.times, prepend=heard.times[0])
     for gap, chances, *told in zip(gaps, heard.chances, shares, pulls, stands_apart, strict=True):

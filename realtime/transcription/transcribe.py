@@ -7,7 +7,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from realtime.beats.hindsight import Found, Playing, find_bars
+from realtime.beats.ear import Playing
+from realtime.beats.hindsight import Found, find_bars
 from realtime.beats.priors import Priors
 from realtime.notation.engraving.clefs import Clef
 from realtime.notation.musicxml import Part

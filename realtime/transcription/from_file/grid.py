@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from realtime.beats.hindsight import Playing, find_bars
+from realtime.beats.ear import Playing
+from realtime.beats.hindsight import find_bars
 from realtime.beats.priors import Priors
 from realtime.files.recording import Notes, Recording
 from realtime.files.timeline import BARLINE_SLACK, DEFAULT_TEMPO, Timeline

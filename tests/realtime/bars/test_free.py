@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from realtime.bars import finder
 from realtime.beats import beam
 from realtime.faults import Guard
 from realtime.notation.meter import quarters_in
@@ -87,11 +88,12 @@ def test_a_hesitation_moves_no_line_and_no_note(pause_ms):
 def test_a_fault_in_the_beat_model_costs_the_rhythm_alone(stage, monkeypatch, caplog):
     monkeypatch.setattr(Guard, "strict", False)
     monkeypatch.setattr(beam, stage, lambda *_: 1 / 0)
+    monkeypatch.setattr(finder, "_FINDING", Guard("finding the beat"))
     counted = taps(beat_times(30_000, 500, 4)) + oom_pah(beat_times(32_000, 500, 8), 4)
     session = perform(oom_pah(beat_times(0, 500, 44), 4) + counted)
     assert first_onsets(session) == [0, 10_000, 20_000, 32_000, 34_000]
     assert session.all("bar", "meter") == [None] * 3 + [[4, 4]] * 2
-    assert 1 <= len(caplog.records) <= 2
+    assert caplog.text.count("finding the beat failed") == 1
 
 
 @pytest.mark.parametrize("meter", [None, "3/4"])
