@@ -107,10 +107,15 @@ _WORDS = "|".join(map(re.escape, sorted(_BY_WORD, key=len, reverse=True)))
 _NAMED = re.compile(rf"(?<![a-z])({_WORDS})(?:s|ophone)?(?![a-z])")
 
 
+def named_in(name: str) -> Instrument | None:
+    """The first instrument that a track's name mentions."""
+    match = _NAMED.search(name.lower())
+    return _BY_WORD[match[1]] if match else None
+
+
 def instrument_of(name: str, program: int | None) -> Instrument:
     """What plays a track: the instrument in its name, or else that of its program."""
-    match = _NAMED.search(name.lower())
-    named = _BY_WORD[match[1]] if match else None
+    named = named_in(name)
     if named and (named.clefs or not program):
         return named
     return INSTRUMENTS[program or 0]

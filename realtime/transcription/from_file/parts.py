@@ -15,7 +15,7 @@ from realtime.midi.spec import PROGRAM
 from realtime.notation.engraving.clefs import Clef
 from realtime.notation.musicxml import GRAND_STAFF, Part
 from realtime.notation.note import CHORD_MS, LOWER, UPPER
-from realtime.transcription.from_file.instruments import Instrument, instrument_of
+from realtime.transcription.from_file.instruments import Instrument, instrument_of, named_in
 from spellers.piece import Ints
 
 MIDDLE_C = 60
@@ -81,12 +81,16 @@ def _tracks(notes: Notes, recording: Recording) -> Iterator[_Track]:
     stream, strikes = recording.stream, recording.strikes
     numbers, channels = stream.tracks[strikes], channels_of(stream.messages[strikes])
     members, sounds = groups(numbers), _sounds(recording)
-    is_band = len(members) == 1 and not stream.is_mpe and len(np.unique(channels)) > 1
-    if is_band and len(stream.names) > 1:  # Unless its channels take turns, as arco and pizzicato.
+    is_split = len(members) == 1 and not stream.is_mpe and len(np.unique(channels)) > 1
+    named = None
+    if is_split and len(stream.names) > 1:
+        # Channels that take turns are one player's, as are those of a violin. A piano's are hands.
         ends = np.maximum.accumulate(notes.onsets + (1 - _LEGATO) * notes.durations)
-        is_band = bool(((np.diff(channels) != 0) & (notes.onsets[1:] < ends[:-1])).any())
-    for rows in groups(channels) if is_band else members:
-        name = "" if is_band else recording.names[numbers[rows[0]]]
+        is_split = bool(((np.diff(channels) != 0) & (notes.onsets[1:] < ends[:-1])).any())
+        if named := named_in(recording.names[numbers[0]]):
+            is_split &= named.clefs == GRAND_STAFF and len(np.unique(channels)) == 2
+    for rows in groups(channels) if is_split else members:
+        name = "" if is_split and not named else recording.names[numbers[rows[0]]]
         programs = [each for each in dict.fromkeys(sounds[rows].tolist()) if each >= 0]
         yield _Track(rows, name, int(channels[rows[0]]), programs)
 

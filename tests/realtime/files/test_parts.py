@@ -67,6 +67,8 @@ def test_the_table_has_each_program_in_its_place():
             ],
             {"Piano 1": "G2", "Piano 2": "G2 F4"},
         ),
+        ([[], track("Guitar", [64] * 8) + melody(LOW, channel=2)], {"Guitar": "G2-1"}),
+        ([[], track("Organ", HIGH) + melody(LOW, channel=2)], {"Organ": "G2 F4"}),
         ([track("upper", HIGH), track("lower", LOW, channel=2)], {"Piano": "G2 F4"}),
         ([track("", HIGH, 6), track("", LOW, 6, 2)], {"Harpsichord": "G2 F4"}),
         (

@@ -6,7 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from realtime.notation.musicxml import Part, measure_document, score_document
-from realtime.notation.written import WrittenBar, WrittenChord, WrittenNote, WrittenTempo
+from realtime.notation.written import (
+    WrittenBar,
+    WrittenChord,
+    WrittenNote,
+    WrittenPedal,
+    WrittenTempo,
+)
 from spellers.keys import Key
 from spellers.pitch import Pitch, place_from
 from tests.support.score import check
@@ -179,6 +185,21 @@ def test_a_score_states_only_what_changes():
     assert score.texts("per-minute") == ["100", "60"]
     assert [each.get("tempo") for each in score.root.iter("sound")] == ["100", "102", "90"]
     assert score.texts("bar-style") == ["light-light", "light-heavy"]
+
+
+def test_a_score_has_one_division_whatever_its_bars_have():
+    free = quarters("C5 D5")._replace(meter=None, divisions=None)
+    score = scored(bar_of([1] * 5, (1, 4), divisions=5), free, bar_of([1] * 3, (1, 4), divisions=3))
+    assert score.texts("divisions") == ["15"]
+    assert score.rhythm() == "5[16 16 16 16 16] | 4 4 | 3[8 8 8]"
+
+
+def test_a_pedal_line_that_starts_also_stops_and_only_a_score_has_it_and_numerals():
+    pedals = [WrittenPedal(0, "stop"), WrittenPedal(36, "change")]
+    bar = bar_of([144], pedals=pedals, chords=[WrittenChord(0, "C", "<I>")])
+    assert [each.get("type") for each in scored(bar).root.iter("pedal")] == ["start", "stop"]
+    assert scored(bar).words == ["<I>"]
+    assert (engraved(bar).words, engraved(bar).texts("pedal")) == ([], [])
 
 
 def test_an_upbeat_is_counted_from_the_end_of_its_bar():
