@@ -30,6 +30,11 @@ export class TakeControl {
       });
       field.addEventListener("keydown", ({ key }) => key === "Enter" && field.blur());
     }
+    // On an iPad a button takes no focus, so Print would come before the title was handed in.
+    addEventListener("pointerdown", ({ target }) => {
+      const field = document.activeElement;
+      if (field !== target && field.matches("input.title")) field.blur();
+    });
     for (const id of Object.keys(FORMATS)) {
       byId(id).addEventListener("click", () => {
         if (!state.opened && !state.selection) this.#saved = state.lastInTake;
