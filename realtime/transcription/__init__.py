@@ -3,6 +3,7 @@
 from realtime.transcription.hints import HintError, Hints, check_hints
 from realtime.transcription.played import Played
 from realtime.transcription.score import Score, excerpt, joined, musicxml
+from realtime.transcription.signatures import keys_heard
 from realtime.transcription.transcribe import LAYOUTS, Layout, transcribe
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "check_hints",
     "excerpt",
     "joined",
+    "keys_heard",
     "musicxml",
     "transcribe",
 ]

@@ -14,12 +14,13 @@ from realtime.notation.engraving.clefs import Clef
 from realtime.notation.musicxml import Part
 from realtime.notation.tempo_map import TempoMap
 from realtime.transcription.bars import measured, unmeasured
+from realtime.transcription.chords import add_chords
 from realtime.transcription.hints import HintError, Hints, check_hints, downbeats_of
 from realtime.transcription.lead import tune_of
 from realtime.transcription.pedal import add_pedal
 from realtime.transcription.played import Columns, Pedal, Played
 from realtime.transcription.score import Score, joined
-from realtime.transcription.signatures import add_keys
+from realtime.transcription.signatures import add_keys, keys_heard
 from realtime.transcription.staves import with_staves
 
 Layout = Literal["piano", "lead"]
@@ -42,11 +43,13 @@ def transcribe(
     parts: Sequence[Part] = (PIANO,),
     layout: Layout = "piano",
     symbols: bool = False,
+    numerals: bool = False,
 ) -> Score:
     """The score of some notes, given in any order. Raises HintError.
 
     `grid` is a click's, a clock's or a file's bars, and is kept if the notes bear it out. `parts`
-    are the instruments, without bars; one with two clefs is played by two hands.
+    are the instruments, without bars; one with two clefs is played by two hands. A lead sheet
+    has chord `symbols` without being asked, and so has a score with `numerals`.
     """
     check_hints(notes, hints)
     shown = [LEAD] if layout == "lead" else parts
@@ -63,7 +66,14 @@ def transcribe(
             bars = measured(heard, by_part, found, found.bars is grid, hints)
         else:
             bars = unmeasured(heard, by_part)
-        heard = add_keys(bars, heard, hints.key)
+        heard, keys = add_keys(bars, heard, hints.key)
+        if numerals:
+            local_keys = (
+                [hints.key] * len(heard) if hints.key else (keys or keys_heard(heard)).local_keys
+            )
+            add_chords(bars, heard, pedal, local_keys)
+        elif symbols or layout == "lead":
+            add_chords(bars, heard, pedal, None)
         if layout != "lead":
             add_pedal(bars, heard, pedal, _pedalled(parts))
         filled = [part._replace(bars=its) for part, its in zip(shown, bars.parts, strict=True)]

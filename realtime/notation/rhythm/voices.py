@@ -6,7 +6,7 @@ A note that neither has room for shortens another, or else goes into a third voi
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 INNER = 3
 LOOKAHEAD = 16  # A long note is compared with so many of the notes that begin under it.
@@ -52,8 +52,15 @@ def assign_voices(spans: Sequence[Span], may_shorten: bool = True) -> None:
             for span in chord:
                 span.voice = voice
     if not may_shorten:
-        _tie_together([span for span in spans if span.voice == INNER])
-        _share_chords(spans)
+        inner = [span for span in spans if span.voice == INNER]
+        if any(a.position < b.position < a.end for a, b in pairwise(inner)):
+            # Keys that are held one after another: a third voice would spare no ties.
+            inner = [span for span in spans if span.voice > 1]
+            for span in inner:
+                span.voice = 2
+        else:
+            _share_chords(spans)
+        _tie_together(inner)
 
 
 def _share_chords(spans: Sequence[Span]) -> None:
