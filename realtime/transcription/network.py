@@ -37,7 +37,7 @@ def odds_of(notes: Columns, weights: Path) -> Floats:
     odds = np.empty(count, np.float32)
     for batch in np.split(starts, range(BATCH, len(starts), BATCH)):
         rows = order[batch[0] : batch[-1] + size]
-        cues = cues_of(Columns(*(column[rows] for column in notes)))
+        cues = cues_of(notes.at(rows))
         windows = _run(layers, cues, np.arange(size)[:, None] + batch - batch[0])
         for start, window in zip(batch.tolist(), windows.T, strict=True):
             margin = MARGIN if start else 0

@@ -1,41 +1,51 @@
 """Which hand plays each note, with the whole passage in view."""
 
-import heapq
 from collections.abc import Sequence
 
+import numpy as np
+
+from realtime.notation.lone_line import REACH, UPPER_FROM, WIDEST_LEAP
 from realtime.notation.musicxml import Part
-from realtime.notation.note import UPPER, Note
-from realtime.notation.staves import Staves
-from realtime.transcription.played import Played
+from realtime.notation.note import CHORD_MS, LOWER, UPPER
+from realtime.transcription.network import HANDS, odds_of
+from realtime.transcription.played import Columns, Played
+from spellers.piece import Ints
+
+SLIPS = 0.05  # The share of a tune's notes that may break its line, as a brushed key does.
 
 
 def with_staves(notes: list[Played], parts: Sequence[Part]) -> list[Played]:
     """The notes in the same order, each with a staff of its part."""
-    staves = [note.staff or UPPER for note in notes]
+    staves = np.array([note.staff for note in notes])
+    members = np.array([note.part for note in notes])
+    columns = Columns.of(notes)
     for number, part in enumerate(parts):
-        rows = [row for row, note in enumerate(notes) if note.part == number]
+        rows = np.flatnonzero(members == number)
         if len(part.clefs) == 1:
-            for row in rows:
-                staves[row] = UPPER
-        elif not all(notes[row].staff for row in rows):
-            for row, staff in zip(rows, _hands([notes[row] for row in rows]), strict=True):
-                staves[row] = notes[row].staff or staff
-    return [note._replace(staff=staff) for note, staff in zip(notes, staves, strict=True)]
+            staves[rows] = UPPER
+        elif not staves[rows].all():
+            staves[rows] = np.where(staves[rows], staves[rows], staves_of(columns.at(rows)))
+    pairs = zip(notes, staves.tolist(), strict=True)
+    return [note._replace(staff=staff) for note, staff in pairs]
 
 
-def _hands(notes: list[Played]) -> list[int]:
-    staves, played = Staves(), list[Note]()
-    key_ups: list[tuple[float, int]] = []
-    for number, note in enumerate(notes):
-        while key_ups and key_ups[0][0] <= note.onset:
-            t, earlier = heapq.heappop(key_ups)
-            staves.key_up(played[earlier], t)
-        staves.strike(note.pitch.midi, note.velocity, note.onset)
-        played.append(Note(number, note.pitch, note.velocity, 1, "", note.onset))
-        staves.doubt(played[-1])
-        staves.review(-1, note.onset)
-        heapq.heappush(key_ups, (note.release, number))
-    for t, number in key_ups:
-        staves.key_up(played[number], t)
-    staves.forget(max(key_ups)[0])
-    return [note.staff for note in played]
+def staves_of(notes: Columns) -> Ints:
+    """By the hand that plays each note. A tune alone stays on one staff."""
+    staves = np.where(odds_of(notes, HANDS) > 0, LOWER, UPPER)
+    for rows in notes.between_silences():
+        keys = notes.keys[rows]
+        staff = UPPER if np.median(keys) >= UPPER_FROM else LOWER
+        if (
+            is_one_line(notes.at(rows))
+            and keys.min() in REACH[staff]
+            and keys.max() in REACH[staff]
+        ):
+            staves[rows] = staff
+    return staves
+
+
+def is_one_line(notes: Columns) -> bool:
+    """Whether one hand could play them, one key at a time."""
+    breaks = (np.diff(notes.onsets) <= CHORD_MS) | (np.abs(np.diff(notes.keys)) > WIDEST_LEAP)
+    breaks[1:] |= notes.releases[:-2] > notes.onsets[2:] + CHORD_MS
+    return bool(breaks.sum() <= SLIPS * len(notes.keys))

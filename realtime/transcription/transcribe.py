@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Literal, get_args
 
 import numpy as np
@@ -18,7 +17,7 @@ from realtime.transcription.chords import add_chords
 from realtime.transcription.hints import HintError, Hints, check_hints, downbeats_of
 from realtime.transcription.lead import tune_of
 from realtime.transcription.pedal import add_pedal
-from realtime.transcription.played import Columns, Pedal, Played
+from realtime.transcription.played import SILENCE_MS, Columns, Pedal, Played
 from realtime.transcription.score import Score, joined
 from realtime.transcription.signatures import add_keys, keys_heard
 from realtime.transcription.staves import with_staves
@@ -28,10 +27,6 @@ LAYOUTS: tuple[Layout, ...] = get_args(Layout)
 
 PIANO = Part(())
 LEAD = Part((), clefs=(Clef.TREBLE,))
-
-# Free playing begins anew after such a gap between key-downs, and such a time with no key down.
-SILENCE_MS, KEYS_UP_MS = 3850.0, 1500.0
-LONGEST_NOTE_MS = 10_000.0  # Or after this gap, whatever is held.
 
 
 def transcribe(
@@ -56,11 +51,12 @@ def transcribe(
     if hints.hidden or not notes:
         return Score([part._replace(bars=[]) for part in shown], [])
     notes = sorted(notes, key=lambda note: (note.onset, note.pitch.midi, note.release))
-    notes = with_staves(notes, parts)
+    if layout != "lead":
+        notes = with_staves(notes, parts)
     scores = []
     for heard, found in _passages(notes, hints, pedal, None if hints.are_of_bars else grid):
         by_part: list[list[Played]] = [[] for _ in shown]
-        for note in tune_of(heard, parts) if layout == "lead" else heard:
+        for note in tune_of(heard) if layout == "lead" else heard:
             by_part[note.part].append(note)
         if found:
             bars = measured(heard, by_part, found, found.bars is grid, hints)
@@ -86,17 +82,15 @@ def _passages(
 ) -> Iterator[tuple[list[Played], Found | None]]:
     """The notes between silences, with their bars. A grid that is kept runs through silences."""
     columns, pedals = Columns.of(notes), np.array([down for down, _ in pedal], np.float64)
-    gaps = np.diff(columns.onsets)
-    quiet = columns.onsets[1:] - np.maximum.accumulate(columns.releases)[:-1]
-    is_silence = ((gaps >= SILENCE_MS) & (quiet >= KEYS_UP_MS)) | (gaps >= LONGEST_NOTE_MS)
-    cuts = [0, *(np.flatnonzero(is_silence) + 1).tolist(), len(notes)]
-    if grid and len(cuts) > 2:
+    stretches = columns.between_silences()
+    if grid and len(stretches) > 1:
         found = _find(Playing(*columns, pedals), Priors(swing=hints.swing, grid=grid))
         if found and found.bars is grid:
             yield notes, found
             return
     marked = [note.onset for note in downbeats_of(notes, hints)]
-    for first, after in pairwise(cuts):
+    for rows in stretches:
+        first, after = rows.start, rows.stop
         start, end = notes[first].onset, notes[after].onset if after < len(notes) else math.inf
         priors = Priors(
             meter=hints.meter,
@@ -107,8 +101,8 @@ def _passages(
             grid=grid,
         )
         pressed = pedals[slice(*np.searchsorted(pedals, (start - SILENCE_MS / 2, end)))]
-        playing = Playing(*Columns(*(column[first:after] for column in columns)), pressed)
-        yield notes[first:after], _find(playing, priors)
+        playing = Playing(*columns.at(rows), pressed)
+        yield notes[rows], _find(playing, priors)
 
 
 def _find(playing: Playing, priors: Priors) -> Found | None:
