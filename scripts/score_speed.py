@@ -57,7 +57,9 @@ def main() -> None:
         with ProcessPoolExecutor(1) as pool:
             score, text, memory = pool.submit(measure, count, hints).result()
         told = "yes" if hints.meter else "no"
-        print(f"{count:7}  {told:>5}  {score:7.2f}  {text:10.2f}  {score + text:7.2f}  {memory:8.0f}")
+        print(
+            f"{count:7}  {told:>5}  {score:7.2f}  {text:10.2f}  {score + text:7.2f}  {memory:8.0f}"
+        )
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections.abc import Iterable
+from itertools import accumulate
 
 import numpy as np
 
@@ -50,13 +51,18 @@ class Barring:
         meter, length, bar_ms = self._shape(number)
         return Timing(meter, 0.0, length * bar_ms, length=length)
 
-    def since(self, number: int, place: float) -> float:
-        """The time of a place on the even clock of a bar, which runs on into its neighbours."""
+    def since(self, number: int, places: Iterable[float]) -> list[float]:
+        """The times of places on the even clock of a bar, which runs on into its neighbours."""
+        bar_ms = self._shape(number)[2]
+        return [
+            (place - number) * bar_ms if 0 <= place - number < 1 else self._beyond(number, place)
+            for place in places
+        ]
+
+    def _beyond(self, number: int, place: float) -> float:
         _, length, bar_ms = self._shape(number)
         if place < number:
             return (place - number + 1 - self._shape(number - 1)[1]) * bar_ms
-        if place < number + 1:
-            return (place - number) * bar_ms
         return length * bar_ms + (place - number - 1) * self._shape(number + 1)[2]
 
     def mean_bpm(self, number: int) -> float:
@@ -88,11 +94,10 @@ class Barring:
             length = 1.0 if math.isclose(length - number, 1, abs_tol=1e-3) else length - number
             length = min(max(length, 1e-3), 1.0)
             edges = [0.0, *(each.start_bar - number for each in sections[1:]), length]
-            shares = Counter[float]()
-            for index, section in enumerate(sections):
-                shares[section.bar_ms] += round(1e6 * (edges[index + 1] - edges[index]))
-            ordered = sorted(shares)
-            totals = np.cumsum([shares[bar_ms] for bar_ms in ordered])
-            bar_ms = ordered[int(np.searchsorted(totals, totals[-1] / 2))]
+            shares = sorted(
+                (each.bar_ms, edges[n + 1] - edges[n]) for n, each in enumerate(sections)
+            )
+            totals = [*accumulate(share for _, share in shares)]
+            bar_ms = shares[min(bisect_left(totals, length / 2), len(shares) - 1)][0]
             self._shapes[number] = sections[0].meter, length, bar_ms
         return self._shapes[number]

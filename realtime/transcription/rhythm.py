@@ -18,6 +18,7 @@ from realtime.transcription.played import Played
 
 _ACROSS_MS = 160.0  # A note so near a bar line may belong to a note on its other side.
 _EARLY_QUARTERS = 0.3  # Or to the line itself.
+_ACROSS_NOTES = 16
 
 
 class Filled(NamedTuple):
@@ -52,17 +53,20 @@ class Rhythm:
         """The bars in which the part has notes. None is tied on beyond the bar `last`."""
         filled: dict[int, Filled] = {}
         ties: list[arranging.Tie] = []
-        first, number, habits = 0, -math.inf, Habits()
+        first, number, habits, since = 0, -math.inf, Habits(), self._barring.since
         while first < len(self._notes) or ties:
             number = int(number + 1 if ties else max(number + 1, math.floor(self._downs[first])))
             timing = self._barring.timing(number)
             after, reading = self._read(number, first, timing, habits, swings(number))
             own = self._notes[first:after]
-            for note, down in zip(own, self._downs[first:after], strict=True):
-                note.onset = self._barring.since(number, down)
             everyone = [*(note for note, _ in ties), *own]
-            for note in everyone:
-                note.released = self._barring.since(number, self._ups[note])
+            # From here on the notes are on the bar's even clock.
+            for note, down in zip(own, since(number, self._downs[first:after]), strict=True):
+                note.onset = down
+            for note, up in zip(
+                everyone, since(number, map(self._ups.__getitem__, everyone)), strict=True
+            ):
+                note.released = up
             for note, _ in ties:
                 note.onset = -math.inf
             tied_at = exact.tied_at(timing) if self._is_literal else timing.tied_at
@@ -84,13 +88,13 @@ class Rhythm:
         downs, since = self._downs, self._barring.since
         after = bisect_left(downs, number + 1, first)
         near = max(_ACROSS_MS, _EARLY_QUARTERS * timing.quarter_ms)
-        overrun = after > first and since(number, downs[after - 1]) > timing.end - near
+        bar_ms, times = timing.end / timing.length, since(number, downs[first:after])
+        overrun = bool(times) and times[-1] > timing.end - near
         if overrun:
-            while after < len(downs) and since(number, downs[after]) < timing.end + _ACROSS_MS / 2:
-                after += 1
-        notes = self._notes[first:after]
-        bar_ms = timing.end / timing.length
-        timing.shares = [since(number, down) / bar_ms for down in downs[first:after]]
+            later = since(number, downs[after : after + _ACROSS_NOTES])
+            times += later[: bisect_left(later, timing.end + _ACROSS_MS / 2)]
+        notes = self._notes[first : first + len(times)]
+        timing.shares = [t / bar_ms for t in times]
         reading = read_rhythm(notes, timing, habits, overrun, swings, self.is_exact)
         count = max(
             (n + 1 for n, at in enumerate(reading.positions) if at < timing.ticks), default=0

@@ -38,6 +38,7 @@ def measured(
     mains = [index for index in range(len(spans)) if index not in graces]
     ruler = Ruler(timing, [(everyone[i].onset, spans[i].position) for i in mains[len(ties) :]])
     let_go = [*map(key_up, everyone)] if is_literal else key_ups(everyone)
+    tied_at = timing.tied_at
     for staff in {note.staff for note in everyone}:
         own = [index for index in mains if everyone[index].staff == staff]
         own.sort(key=lambda index: spans[index].position)
@@ -45,7 +46,7 @@ def measured(
         endings = TrueEndings(timing, onsets) if is_literal else Endings(timing, onsets, ruler)
         for position, together in groupby(own, lambda index: spans[index].position):
             chord = list(together)
-            ups = [min(let_go[index], timing.tied_at) for index in chord]
+            ups = [min(let_go[index], tied_at) for index in chord]
             for index, end in zip(chord, endings.of_chord(position, ups), strict=True):
                 spans[index].end = end
         assign_voices([spans[index] for index in own], may_shorten=not is_literal)

@@ -38,7 +38,8 @@ def undoubled(notes: Sequence[Note]) -> list[Note]:
     whole = list(notes)
     later: dict[int, Note] = {}
     for index in reversed(range(len(notes))):
-        note, double = notes[index], later.get(notes[index].pitch.midi)
+        note = notes[index]
+        double = later.get(note.pitch.midi)
         if double and double.onset - note.onset < DOUBLED_MS and double.onset >= key_up(note):
             whole[index] = replace(note, released=double.released)
         later[note.pitch.midi] = whole[index]
@@ -92,14 +93,13 @@ def joining_cost(before: Note | None, note: Note) -> float:
     gap, leap = note.onset - before.onset, abs(note.pitch.midi - before.pitch.midi)
     if leap == 0 and gap >= DOUBLED_MS:
         return SAME_KEY
-    if min(key_up(before) - before.onset, key_up(note) - note.onset) < BRUSHED_MS:
+    first_up, up = key_up(before), key_up(note)
+    if first_up - before.onset < BRUSHED_MS or up - note.onset < BRUSHED_MS:
         return 0.0
-    overlap = min(key_up(before), key_up(note)) - note.onset
+    overlap = min(first_up, up) - note.onset
     cost = max(0.0, gap - 10) / 12 if leap <= STEP else max(0.0, gap - 25) / 20
     if overlap > max(LEGATO_MS, 2 * gap):
-        is_left_together = key_up(before) == key_up(note) or (
-            abs(key_up(before) - key_up(note)) < ONE_GRIP_MS
-        )
+        is_left_together = first_up == up or abs(first_up - up) < ONE_GRIP_MS
         return min(cost, 6.0) / 3 + ONE_GRIP * (is_left_together and gap < ONE_GRIP_MS)
     return min(cost, 6.0) + (3.0 if overlap < gap / 2 else 0.0)
 
@@ -112,8 +112,9 @@ def main_note(notes: Sequence[Note], index: int) -> int | None:
         gap, leap = other.onset - note.onset, abs(other.pitch.midi - note.pitch.midi)
         if gap > GRACE_GAPS_MS[1]:
             break
-        is_left = key_up(note) < min(other.onset + LEGATO_MS, key_up(other))
-        if gap >= GRACE_GAPS_MS[0] and is_left and other.staff == note.staff and leap < nearest:
+        if other.staff != note.staff or gap < GRACE_GAPS_MS[0] or leap >= nearest:
+            continue
+        if key_up(note) < min(other.onset + LEGATO_MS, key_up(other)):
             main, nearest = later, leap
             if leap <= STEP:
                 break

@@ -167,10 +167,13 @@ def _choose(readings: Floats, patterns: Floats) -> tuple[int, tuple[float, ...]]
     """The best of the whole readings, and how far each way of playing has fallen behind it."""
     best, least = 0, beam.NEVER
     feels = [beam.NEVER] * len(CHANGES)
-    for row, reading in enumerate(readings.tolist()):
-        feel = int(reading[beam.FEEL]) if reading[beam.COST] < beam.NEVER else None
-        if feel is not None and reading[beam.COST] < min(feels[feel], least + CHANGES[feel]):
-            cost = reading[beam.COST] + beam.stopping(reading, patterns)
+    ways = readings[:, beam.FEEL].tolist()
+    for row, cost in enumerate(readings[:, beam.COST].tolist()):
+        if cost >= beam.NEVER:
+            break
+        feel = int(ways[row])
+        if cost < feels[feel] and cost < least + CHANGES[feel]:
+            cost += beam.stopping(readings[row].tolist(), patterns)
             feels[feel] = min(feels[feel], cost)
             if cost < least:
                 best, least = row, cost

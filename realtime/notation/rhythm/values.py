@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
 
 from realtime.notation.meter import is_compound
 from realtime.notation.rhythm.timing import QUARTER, Timing
@@ -49,6 +48,8 @@ class Endings:
 
     def of_chord(self, position: int, key_ups: Sequence[float]) -> list[int]:
         """The end of each note of a chord."""
+        if len(key_ups) == 1:
+            return [self._end(position, self._ruler.tick_at(key_ups[0]))]
         ups = [self._ruler.tick_at(t) for t in key_ups]
         order = sorted(range(len(ups)), key=ups.__getitem__)
         together = TOGETHER_MS / self._ruler.ms_per_tick
@@ -59,7 +60,8 @@ class Endings:
             groups[-1].append(later)
         ends = [0] * len(ups)
         for group in groups:
-            end = self._end(position, median(ups[index] for index in group))
+            middle = len(group) // 2
+            end = self._end(position, (ups[group[middle]] + ups[group[~middle]]) / 2)
             for index in group:
                 ends[index] = end
         # A rest for only some notes of a chord would cost a voice, and say nothing.

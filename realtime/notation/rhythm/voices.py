@@ -25,6 +25,13 @@ class Span:
 
 def assign_voices(spans: Sequence[Span], may_shorten: bool = True) -> None:
     """Set the voice of each note, given in order of position, and maybe its end or its cuts."""
+    if all(
+        a.end <= b.position or (a.position, a.end) == (b.position, b.end)
+        for a, b in pairwise(spans)
+    ) and all(span.voice < 2 for span in spans):
+        for span in spans:  # Most bars have one voice.
+            span.voice = 1
+        return
     positions = [span.position for span in spans]
     sounding: dict[int, list[Span]] = {}
     for position, together in groupby(spans, lambda span: span.position):
