@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from realtime.notation.lone_line import REACH, UPPER_FROM, WIDEST_LEAP
+from realtime.faults import Guard
+from realtime.notation.lone_line import MIDDLE_C, REACH, UPPER_FROM, WIDEST_LEAP
 from realtime.notation.musicxml import Part
 from realtime.notation.note import CHORD_MS, LOWER, UPPER
 from realtime.transcription.network import HANDS, odds_of
@@ -12,6 +13,8 @@ from realtime.transcription.played import Columns, Played
 from spellers.piece import Ints
 
 SLIPS = 0.05  # The share of a tune's notes that may break its line, as a brushed key does.
+
+_HANDS = Guard("choosing a score's staves")
 
 
 def with_staves(notes: list[Played], parts: Sequence[Part]) -> list[Played]:
@@ -31,7 +34,10 @@ def with_staves(notes: list[Played], parts: Sequence[Part]) -> list[Played]:
 
 def staves_of(notes: Columns) -> Ints:
     """By the hand that plays each note. A tune alone stays on one staff."""
-    staves = np.where(odds_of(notes, HANDS) > 0, LOWER, UPPER)
+    is_left = notes.keys < MIDDLE_C
+    with _HANDS:
+        is_left = odds_of(notes, HANDS) > 0
+    staves = np.where(is_left, LOWER, UPPER)
     for rows in notes.between_silences():
         keys = notes.keys[rows]
         staff = UPPER if np.median(keys) >= UPPER_FROM else LOWER

@@ -25,7 +25,8 @@ def table(tmp_path):
 
 def test_the_report_counts_the_notes_that_have_a_hand(table):
     figures = report(list(read_pieces(table)))
-    assert figures == {"split_at_middle_c": 87.5, "at_key_down": 100, "in_the_bar": 100}
+    assert figures.pop("split_at_middle_c") == 87.5
+    assert figures == {"at_key_down": 100, "in_the_bar": 100, "kept": 100}
     assert set(report([]).values()) == {None}
 
 
