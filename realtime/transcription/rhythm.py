@@ -19,6 +19,7 @@ from realtime.transcription.played import Played
 _ACROSS_MS = 160.0  # A note so near a bar line may belong to a note on its other side.
 _EARLY_QUARTERS = 0.3  # Or to the line itself.
 _ACROSS_NOTES = 16
+_UNISON_MS = 1.0
 
 
 class Filled(NamedTuple):
@@ -33,21 +34,19 @@ class Rhythm:
 
     def __init__(self, notes: Sequence[Played], barring: Barring, on_grid: bool) -> None:
         self._barring = barring
-        self._notes = undoubled(
-            [
-                Note(n.id, n.pitch, n.velocity, 1, "", n.onset, released=n.release, staff=n.staff)
-                for n in notes
-            ]
-        )
-        downs = barring.places(np.array([note.onset for note in self._notes]))
+        downs = barring.places(np.array([note.onset for note in notes]))
+        quarters = barring.quarters(downs)
+        self.is_exact = on_grid and exact.is_sequenced(quarters)
+        struck = [
+            Note(n.id, n.pitch, n.velocity, 1, "", n.onset, released=n.release, staff=n.staff)
+            for n in notes
+        ]
+        # Where two voices share a key, notation programs export one of the notes with no length.
+        self._notes = undoubled(struck, _UNISON_MS) if self.is_exact else undoubled(struck)
         ups = barring.places(np.array([key_up(note) for note in self._notes]))
         self._downs: list[float] = downs.tolist()
         self._ups = dict(zip(self._notes, ups.tolist(), strict=True))
-        self.quarters = barring.quarters(downs)
-        self.is_exact = on_grid and exact.is_sequenced(self.quarters)
-        self._is_literal = self.is_exact and exact.has_true_lengths(
-            self.quarters, barring.quarters(ups)
-        )
+        self._is_literal = self.is_exact and exact.has_true_lengths(quarters, barring.quarters(ups))
 
     def bars(self, swings: Callable[[int], bool], last: float = math.inf) -> dict[int, Filled]:
         """The bars in which the part has notes. None is tied on beyond the bar `last`."""

@@ -28,6 +28,10 @@ def is_sequenced(onsets: Floats) -> bool:
     """Whether notes, given in quarters, lie on the grid."""
     distinct = np.unique(onsets.round(4))
     misses = [np.abs(distinct * n - np.round(distinct * n)) / n for n in COMMON_DIVISIONS]
+    # Any even run counts, each of its notes with the division that its step from the last makes.
+    steps = np.diff(distinct, prepend=-np.inf)
+    n = np.round(1 / steps).clip(1, RUN_DIVISIONS[-1])
+    misses.append(np.maximum(np.abs(distinct * n - np.round(distinct * n)) / n, abs(steps - 1 / n)))
     return bool(len(onsets) and np.mean(np.min(misses, axis=0) <= TOLERANCE) >= LEAST_SHARE)
 
 

@@ -33,14 +33,14 @@ def key_up(note: Note) -> float:
     return math.inf if note.released is None else note.released
 
 
-def undoubled(notes: Sequence[Note]) -> list[Note]:
+def undoubled(notes: Sequence[Note], within_ms: float = DOUBLED_MS) -> list[Note]:
     """The notes, but one that is cut off by its double lasts as long as that does."""
     whole = list(notes)
     later: dict[int, Note] = {}
     for index in reversed(range(len(notes))):
         note = notes[index]
         double = later.get(note.pitch.midi)
-        if double and double.onset - note.onset < DOUBLED_MS and double.onset >= key_up(note):
+        if double and double.onset - note.onset < within_ms and double.onset >= key_up(note):
             whole[index] = replace(note, released=double.released)
         later[note.pitch.midi] = whole[index]
     return whole
