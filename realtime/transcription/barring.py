@@ -43,6 +43,10 @@ class Barring:
         quarters: Floats = before + (places - numbers) * self._quarters[at]
         return quarters
 
+    def lengths(self, places: Floats) -> Floats:
+        """The quarter notes of a whole bar at each place."""
+        return self._quarters[(np.searchsorted(self._bars, places, "right") - 1).clip(0)]
+
     def start(self, number: int) -> float:
         return self.map.time_of(number + _ROUNDING)
 

@@ -62,10 +62,10 @@ def measured(
     """Bars for the notes of each part, which are all or some of those that were `heard`."""
     barring = Barring(found.bars)
     places = barring.places(np.array([note.onset for note in heard]))
-    rhythms = [Rhythm(notes, barring, on_grid) for notes in parts]
     swung = _swung_bars(barring, places, hints.swing, found.swung)
+    rhythms = [Rhythm(notes, barring, on_grid, swung) for notes in parts]
     last = math.inf if on_grid else math.floor(places[-1] + LAST_UPBEAT)
-    filled = [rhythm.bars(swung.__contains__, last) for rhythm in rhythms]
+    filled = [rhythm.bars(last) for rhythm in rhythms]
     sounding = {number for part in filled for number in part}
     if sum(map(len, parts)) < len(heard):  # The tune rests while the others play.
         sounding.update(np.floor(places + 0.05).astype(int).tolist())

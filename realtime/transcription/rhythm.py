@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from realtime.notation.note import Note
-from realtime.notation.rhythm import arranging, exact
+from realtime.notation.note import LOWER, UPPER, Note
+from realtime.notation.rhythm import arranging, exact, swing
 from realtime.notation.rhythm.ornaments import key_up, undoubled
 from realtime.notation.rhythm.positions import Habits, Reading, read_rhythm
 from realtime.notation.rhythm.timing import Timing
@@ -30,10 +30,15 @@ class Filled(NamedTuple):
 
 
 class Rhythm:
-    """Give it a part's notes in order, with their staves. `on_grid`: the bars were given."""
+    """Give it a part's notes in order, with their staves, and the bars that are `swung`.
 
-    def __init__(self, notes: Sequence[Played], barring: Barring, on_grid: bool) -> None:
-        self._barring = barring
+    `on_grid` says that the bars were given, and not found in these notes.
+    """
+
+    def __init__(
+        self, notes: Sequence[Played], barring: Barring, on_grid: bool, swung: set[int]
+    ) -> None:
+        self._barring, self._swung = barring, swung
         downs = barring.places(np.array([note.onset for note in notes]))
         quarters = barring.quarters(downs)
         self.is_exact = on_grid and exact.is_sequenced(quarters)
@@ -44,11 +49,20 @@ class Rhythm:
         # Where two voices share a key, notation programs export one of the notes with no length.
         self._notes = undoubled(struck, _UNISON_MS) if self.is_exact else undoubled(struck)
         ups = barring.places(np.array([key_up(note) for note in self._notes]))
+        ends = barring.quarters(ups)
+        if self.is_exact and swung:
+            staves = np.array([note.staff for note in notes])
+            is_swung, bar = np.isin(np.floor(downs), [*swung]), barring.lengths(downs)
+            for rows in (staves == UPPER, staves == LOWER):
+                even, even_ends = swing.evened(quarters[rows], ends[rows], is_swung[rows])
+                downs[rows] += (even - quarters[rows]) / bar[rows]
+                ups[rows] += (even_ends - ends[rows]) / bar[rows]
+                quarters[rows], ends[rows] = even, even_ends
         self._downs: list[float] = downs.tolist()
         self._ups = dict(zip(self._notes, ups.tolist(), strict=True))
-        self._is_literal = self.is_exact and exact.has_true_lengths(quarters, barring.quarters(ups))
+        self._is_literal = self.is_exact and exact.has_true_lengths(quarters, ends)
 
-    def bars(self, swings: Callable[[int], bool], last: float = math.inf) -> dict[int, Filled]:
+    def bars(self, last: float = math.inf) -> dict[int, Filled]:
         """The bars in which the part has notes. None is tied on beyond the bar `last`."""
         filled: dict[int, Filled] = {}
         ties: list[arranging.Tie] = []
@@ -56,7 +70,7 @@ class Rhythm:
         while first < len(self._notes) or ties:
             number = int(number + 1 if ties else max(number + 1, math.floor(self._downs[first])))
             timing = self._barring.timing(number)
-            after, reading = self._read(number, first, timing, habits, swings(number))
+            after, reading = self._read(number, first, timing, habits, number in self._swung)
             own = self._notes[first:after]
             everyone = [*(note for note, _ in ties), *own]
             # From here on the notes are on the bar's even clock.

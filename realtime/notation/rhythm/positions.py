@@ -74,7 +74,7 @@ def read_rhythm(
         if is_exact:
             reading = _with_fixed(reading, exact.on_grid(notes, timing, reading.graces))
     if swings is not False and (
-        even := swing.straightened(reading.positions, swings or habits.swung)
+        even := swing.straightened(reading.positions, habits.swung, bool(swings))
     ):
         return reading._replace(positions=even, habits=reading.habits._replace(swung=True))
     return reading

@@ -80,14 +80,22 @@ def test_rough_eighths_get_no_tuplet_and_no_swing():
     assert not score.words
 
 
-def lilting(count, start=0):
-    pairs = [((0, 2 / 3, "C5"), (2 / 3, 1 / 3, "D5"))] * count
+def lilting(count, start=0, place=2 / 3):
+    pairs = [((0, place, "C5"), (place, 1 - place, "D5"))] * count
     return [(start + n + at, *rest) for n, pair in enumerate(pairs) for at, *rest in pair]
 
 
 def test_swing_is_marked_once_from_the_first_bar():
     score = rhythm(*lilting(16), error_ms=12)
     assert (score.words, score.rhythm()) == (["Swing"], " | ".join(["8 8 8 8 8 8 8 8"] * 4))
+
+
+@pytest.mark.parametrize("place", [0.6, 2 / 3])
+def test_a_programs_swing_is_even_eighths_beside_its_true_triplets(place):
+    bars = ((*lilting(3, at, place), *beats(3, "E5", start=at + 3)) for at in range(0, 16, 4))
+    score = rhythm(*(span for bar in bars for span in bar), meter=(2, 2))
+    assert score.words == ["Swing"]
+    assert score.rhythm() == " | ".join(["8 8 8 8 8 8 3[8 8 8]"] * 4)
 
 
 def test_a_few_long_and_short_triplets_are_no_swing():

@@ -121,7 +121,9 @@ def test_a_meter_a_tempo_and_a_downbeat_give_the_printed_bars(title):
 
 
 def test_a_meter_overrules_a_click_and_keeps_its_tempo():
-    score = transcribe(notes(*line(ODE * 2, held=0.9), error_ms=10), Hints((3, 4), upbeat=0), grid=grid())
+    score = transcribe(
+        notes(*line(ODE * 2, held=0.9), error_ms=10), Hints((3, 4), upbeat=0), grid=grid()
+    )
     assert document(score).rhythm() == " | ".join(["4 4 4"] * 8)
 
 
