@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-from spellers.harmony.chart import ChartNote, chart_of
 
 from realtime.notation.meter import beats_in, is_compound, quarters_in
 from realtime.notation.written import WrittenBar, WrittenChord
 from realtime.transcription.bars import MOST_CHORDS, Bars
 from realtime.transcription.played import Pedal, Played
+from spellers.harmony.chart import ChartNote, chart_of
 from spellers.keys import Key
 
 _HALF_BEATS = 2  # A chord whose notes are not written stands on the nearest of these.
