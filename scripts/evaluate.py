@@ -19,6 +19,7 @@ from evaluation.report import (
     placed_as_text,
     rhythm_as_text,
     staves_as_text,
+    tune_as_text,
 )
 from realtime.files.errors import FileError
 
@@ -81,6 +82,8 @@ def main() -> None:
                 show(
                     {**title, "placed": placing.report(pieces, read_pedals(table))}, placed_as_text
                 )
+            elif args.tune:
+                show({**title, "tune": staff_choice.tune_report(pieces)}, tune_as_text)
             elif args.staves:
                 show({**title, "staves": staff_choice.report(pieces)}, staves_as_text)
             elif args.bars:
@@ -124,6 +127,7 @@ def _parser() -> argparse.ArgumentParser:
     either("--harmony", action="store_true", help="chords and numerals, against TABLE-chords")
     either("--placed", action="store_true", help="bars and positions of playing with no click")
     either("--staves", action="store_true", help="the staff of each note that has a `hand`")
+    either("--tune", action="store_true", help="the notes of a lead sheet, against `voice` 1")
     either("--whole", action="store_true", help="the names and signatures of `spell`'s default")
     either("--algorithms", action="store_true", help="compare the algorithms of `spell`")
     either("--variants", action="store_true", help="the same, with their other settings")

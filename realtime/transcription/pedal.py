@@ -23,12 +23,9 @@ def add_pedal(bars: Bars, heard: Sequence[Played], pedal: Pedal, part: int) -> N
         return
     written = bars.parts[part]
     times, places = _places(bars, notes, written)
-    end = max(note.release for note in notes)
     marks: dict[Place, WrittenPedal] = {}
     lifted = 0
-    for down, up in pedal[max(0, bisect_left(pedal, (times[0], 0.0)) - 1) :]:
-        if down > end:
-            break
+    for down, up in pedal:
         first = max(lifted, bisect_right(times, down + EARLY_MS) - 1)
         last = min(bisect_left(times, up), len(times) - 1)
         if last and up - times[last - 1] < times[last] - up:

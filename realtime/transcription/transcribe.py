@@ -1,7 +1,9 @@
 """The one function from notes and hints to a score."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import Literal, get_args
 
 import numpy as np
@@ -72,16 +74,16 @@ def transcribe(
     scores = []
     for heard, found in _passages(notes, hints, pedal, grid):
         bars = _bars(heard, tune_of(heard) if is_lead else heard, len(shown), found, grid, hints)
-        keys = None
+        keys, pressed = None, _during(pedal, heard)
         with _KEYS:
             heard, keys = add_keys(bars, heard, hints.key)
         with _CHORDS:
             if numerals:
-                add_chords(bars, heard, pedal, _local_keys(heard, keys, hints.key))
+                add_chords(bars, heard, pressed, _local_keys(heard, keys, hints.key))
             elif symbols or is_lead:
-                add_chords(bars, heard, pedal, None)
+                add_chords(bars, heard, pressed, None)
         with _PEDAL:
-            add_pedal(bars, heard, () if is_lead else pedal, _pedalled(parts))
+            add_pedal(bars, heard, () if is_lead else pressed, _pedalled(parts))
         filled = [part._replace(bars=its) for part, its in zip(shown, bars.parts, strict=True)]
         scores.append(Score(filled, bars.starts, bars.grid))
     return joined(scores)
@@ -102,6 +104,12 @@ def _bars(
         if found:
             return measured(heard, by_part, found, found.bars is grid, hints)
     return unmeasured(heard, by_part)
+
+
+def _during(pedal: Pedal, notes: list[Played]) -> Pedal:
+    start, end = notes[0].onset, max(note.release for note in notes)
+    first = bisect_right(pedal, start, key=itemgetter(1))
+    return pedal[first : bisect_right(pedal, end, key=itemgetter(0))]
 
 
 def _local_keys(notes: list[Played], heard: Heard | None, told: Key | None) -> list[Key]:

@@ -151,6 +151,12 @@ def staves_as_text(figures: Figures) -> str:
     return _listing(f"{figures['table']}: staves", rows)
 
 
+def tune_as_text(figures: Figures) -> str:
+    """The figures of `staff_choice.tune_report`, one to a line."""
+    rows = [(name.replace("_", " "), share, "{:.2f}%") for name, share in figures["tune"].items()]
+    return _listing(f"{figures['table']}: tune", rows)
+
+
 def _listing(heading: str, rows: Sequence[tuple[str, float | None, str]]) -> str:
     known = (row for row in rows if row[1] is not None)
     lines = (f"  {label:<30}{form.format(value):>8}" for label, value, form in known)
