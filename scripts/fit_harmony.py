@@ -71,7 +71,7 @@ def main() -> None:
     add("--sheets", required=True, type=table_for_fitting, help="tunes over their chords")
     add("--output", type=Path, default=WEIGHTS)
     add("--passages", type=int, default=24_000, help="how many are generated")
-    add("--steps", type=int, default=14_000)
+    add("--steps", type=int, default=12_000)
     add("--seed", type=int, default=0)
     arguments = parser.parse_args()
     from fitting.harmony.learner import train  # PyTorch is optional, and --help works without it.

@@ -123,9 +123,9 @@ class Rater:
 
     def rate(self, notes: Notes, moments: Sequence[int], now: float) -> Floats:
         """A row of ratings for each moment, from what is known at `now`. See `moments_of`."""
-        ratings = np.empty((len(moments) - 1, RATINGS), np.float32)
+        ratings, t = np.empty((len(moments) - 1, RATINGS), np.float32), float(now)
         for first, stop, row in zip(moments, moments[1:], ratings, strict=False):
-            self._rate(self._network, self._scratch, notes, first, stop, now, *self._cues, row)
+            self._rate(self._network, self._scratch, notes, first, stop, t, *self._cues, row)
         return ratings
 
 

@@ -141,7 +141,8 @@ def excerpt(sheet: LeadSheet, random: Random) -> LeadSheet:
 def invent(style: str, random: Random) -> LeadSheet:
     """A few phrases in `classical`, `pop` or `jazz` style, under a tune."""
     scale = MINOR if random.random() < 0.27 else MAJOR
-    phrases = random.choices(_PHRASES[style, scale].split(", "), k=random.randint(1, 4))
+    count = random.choice([1, 1, 2, 3]) if style == "jazz" else random.randint(1, 4)
+    phrases = random.choices(_PHRASES[style, scale].split(", "), k=count)
     beats = random.choice([4, 4, 4, 3, 3, 2] if style == "classical" else [4] * 7 + [3])
     half = beats // 2 if beats != 3 else 3
     lengths = random.choice([[beats], [beats], [beats, half], [half], [2 * beats, beats]])
