@@ -22,7 +22,9 @@ CORPUS = Path(__file__).parents[1] / "corpus"
 
 
 @pytest.mark.parametrize(
-    ("table", "floors"), [("tunes", (91, 95, 88)), ("lieder", (70, 78, 60))], ids=["tunes", "lieder"]
+    ("table", "floors"),
+    [("tunes", (91, 95, 88)), ("lieder", (70, 78, 60))],
+    ids=["tunes", "lieder"],
 )
 def test_the_shipped_weights_keep_their_floors(table, floors, monkeypatch, capsys):
     path = CORPUS / f"{table}.tsv.xz"
