@@ -93,11 +93,11 @@ class Passages:
 
     def touch(self, note_id: int) -> None:
         """A key or the pedal came up, which changes the score of a passage that has ended."""
-        passage = next(
-            (each for each in reversed(self.all.values()) if each.first <= note_id), None
-        )
-        if passage and passage.closed:
-            self._update(passage)
+        number = self._number
+        while number in self.all and self.all[number].first > note_id:
+            number -= 1
+        if number in self.all and self.all[number].closed:
+            self._update(self.all[number])
 
     def revise(self, number: int, hints: Fields) -> None:
         self._update(self.all[number]._replace(hints=hints))

@@ -1,7 +1,9 @@
 """Numbered records in bounded memory, the newest overwriting the oldest."""
 
+import re
 import struct
 from bisect import bisect_left
+from functools import cache
 from typing import Any
 
 
@@ -20,7 +22,8 @@ class Ring:
         return range(max(self._first, self.end - self._capacity), self.end)
 
     def append(self, *fields: object) -> None:
-        self._put(self.end, fields)
+        offset = self._offset(self.end)
+        self._bytes[offset : offset + self._size] = struct.pack(self._format, *fields)
         self.end += 1
 
     def get(self, number: int) -> tuple[Any, ...] | None:
@@ -29,8 +32,9 @@ class Ring:
         return None
 
     def amend(self, number: int, field: int, value: object) -> None:
-        if old := self.get(number):
-            self._put(number, (*old[:field], value, *old[field + 1 :]))
+        if self._first <= number < self.end <= number + self._capacity:
+            layout, offset = _field_of(self._format, field)
+            layout.pack_into(self._bytes, self._offset(number) + offset, value)
 
     def last_before(self, t: float) -> int:
         """The number of the last record before a time, which is its first field, or the oldest."""
@@ -52,9 +56,12 @@ class Ring:
         twin.__dict__ = self.__dict__ | {"_bytes": self._bytes.copy()}
         return twin
 
-    def _put(self, number: int, fields: tuple[object, ...]) -> None:
-        offset = self._offset(number)
-        self._bytes[offset : offset + self._size] = struct.pack(self._format, *fields)
-
     def _offset(self, number: int) -> int:
         return (number - self._first) % self._capacity * self._size
+
+
+@cache
+def _field_of(layout: str, field: int) -> tuple[struct.Struct, int]:
+    """Its own layout and its offset, in a layout that spells out each field and has no padding."""
+    order, codes = layout[0], re.findall("[0-9]*[^0-9]", layout[1:])
+    return struct.Struct(order + codes[field]), struct.calcsize(order + "".join(codes[:field]))
