@@ -58,7 +58,7 @@ def stopped_by_signals() -> asyncio.Task[None]:
 
 if sys.platform == "win32":
     _CONSOLE_CLOSED = 2  # This and the later events, logoff and shutdown, end the process.
-    _console_handlers = []  # Windows holds no reference.
+    _console_handlers: list[object] = []  # Windows holds no reference.
 
     def _stop_with_the_console(wake: socket.socket) -> None:
         """Windows ends the process as soon as the handler returns, so this one never does."""

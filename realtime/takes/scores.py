@@ -41,6 +41,7 @@ class _Material(NamedTuple):
     hints: Hints
     layout: str
     symbols: bool
+    numerals: bool
 
 
 # By first note, so that a passage that grows replaces its own last score.
@@ -117,7 +118,7 @@ def _materials(take: Take, query: Query) -> Iterator[tuple[Passage, _Material]]:
             late = bisect_left(pedal, min(until, end), key=itemgetter(0))
             spans = tuple((down, min(up, max(until, end))) for down, up in pedal[early:late])
             hints = _hints(passage, range(note_at(start)[0], note_at(stop - 1)[0] + 1), query)
-            choices = hints, query.layout, query.symbols
+            choices = hints, query.layout, query.symbols, query.numerals
             yield passage, _Material(part.notes, until, spans, passage.grid, *choices)
 
 

@@ -61,7 +61,7 @@ class Daemon(daemon.Daemon):
 
     def stop(self, number=signal.SIGINT):
         """Wine turns SIGINT into Ctrl-C. A compiler is spared it, and has to end by itself."""
-        for process in self.processes("midispell.exe"):
+        for process in self.processes(" serve "):
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.send_signal(number)
         try:
