@@ -52,7 +52,9 @@ class Passages:
         old_grid = self._grid and self._grid.grid
         if latest is None or latest.closed or first == self._after_silence:
             self._begin(event, grid, meter, {})
-        elif grid and not old_grid and self._latest_bar == self._opening_bar:
+        elif (
+            grid and grid.source == "tap" and not old_grid and self._latest_bar == self._opening_bar
+        ):
             self._grid = _GridLog(grid, event["start"])  # After an upbeat during the count-in.
         elif grid is not old_grid:
             self._begin(event, grid, meter, {})

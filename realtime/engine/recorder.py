@@ -12,7 +12,6 @@ from realtime.engine.kept_bars import KeptBars
 from realtime.engine.passages import Passages
 from realtime.engine.ring import Ring
 from realtime.engine.take import (
-    BAR_KEY,
     FIXED_KEY,
     KEY_DOWN,
     KEY_UP,
@@ -173,7 +172,7 @@ class Recorder:
         if note_id == self._first:
             self._began, self._started = t, self._clock and self._clock()
         played = event["midi"], event["velocity"], event["channel"], event["name"].encode()
-        self._notes.append(note_id, t, math.inf, *played, self._fixed_key, NO_KEY)
+        self._notes.append(note_id, t, math.inf, *played, self._fixed_key)
         self._down.add(note_id)
         self._latest, self._has_news = t, True
         if self._pedal_down:
@@ -220,16 +219,13 @@ class Recorder:
         self._unsaved_note, self._has_news = min(self._unsaved_note, note_id), True
 
     def _barline(self, event: Event) -> None:
-        self._amend(event["first"], BAR_KEY, self._home)
         grid = None if event["source"] == "free" else self._bars.grid
         with _DIVIDING:
             self.passages.barline(event, grid, self._bars.meter)
             self.passages.forget_before(self._notes.numbers.start)
 
     def _bar(self, event: Event) -> None:
-        home = _number_of(event["home"])
-        self._amend(event["first"], BAR_KEY, home)
-        self._keys[home] += len(event["notes"])
+        self._keys[_number_of(event["home"])] += len(event["notes"])
         with _DIVIDING:
             self.passages.bar(event)
 

@@ -9,19 +9,18 @@ from typing import NamedTuple
 
 from realtime.notation.meter import Meter
 from realtime.notation.note import Fields
+from spellers.keys import KEYS, NO_KEY, Key
 from spellers.pitch import Pitch
 
 MOST_NOTES = 100_000  # In memory. Some three hours of busy piano playing.
 
-NOTE = struct.Struct("=QddBBB5sbb")  # A KeptNote.
-KEY_DOWN, KEY_UP, NAME, FIXED_KEY, BAR_KEY = 1, 2, 6, 7, 8
+NOTE = struct.Struct("=QddBBB5sb")  # A KeptNote.
+KEY_DOWN, KEY_UP, NAME, FIXED_KEY = 1, 2, 6, 7
 PEDAL = struct.Struct("=d?")  # Time, down.
 SECTION = struct.Struct("<dddHH")  # Of a tempo map. The store holds these bytes as they are.
 
 
 class KeptNote(NamedTuple):
-    """Keys are numbers, as in `spellers.keys`, or NO_KEY."""
-
     id: int
     down: float
     up: float  # Packed as infinity while the key is down.
@@ -29,12 +28,15 @@ class KeptNote(NamedTuple):
     velocity: int
     channel: int
     name: bytes
-    fixed_key: int  # The one that the player had chosen.
-    bar_key: int  # The home key of the feed's bar, in its first note only.
+    fixed_key: int  # The number of the key that the player had chosen, or NO_KEY.
 
     @property
     def pitch(self) -> Pitch:
         return _pitch(self.name)
+
+    @property
+    def key(self) -> Key | None:
+        return None if self.fixed_key == NO_KEY else KEYS[self.fixed_key]
 
 
 class Passage(NamedTuple):
@@ -95,9 +97,9 @@ class Take(NamedTuple):
         return float(NOTE.unpack_from(self.notes)[KEY_DOWN]) if self.notes else self.until
 
     def played(self) -> Iterator[KeptNote]:
-        for note_id, down, up, *played, name, fixed, bar_key in NOTE.iter_unpack(self.notes):
+        for note_id, down, up, *played, name, fixed in NOTE.iter_unpack(self.notes):
             up = max(down, min(up, self.until))
-            yield KeptNote._make([note_id, down, up, *played, name.rstrip(b"\0"), fixed, bar_key])
+            yield KeptNote._make([note_id, down, up, *played, name.rstrip(b"\0"), fixed])
 
     def pedalling(self) -> Iterator[tuple[float, float]]:
         """When the pedal goes down and comes up, leaving out what is over before the first note."""

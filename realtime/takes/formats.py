@@ -6,18 +6,18 @@ The MIDI file is written event by event: `mido.MidiFile` would hold 48 MB for a 
 import heapq
 import itertools
 import struct
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cache
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from mido.midifiles.meta import MetaMessage, encode_variable_int
 
 from realtime.engine.take import KeptNote, Take
+from realtime.faults import Guard
 from realtime.midi.drums import DRUM_CHANNEL
 from realtime.midi.spec import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
-from realtime.notation.fair_copy import with_early_keys
-from realtime.notation.written import WrittenBar, WrittenNote
-from spellers.keys import KEYS, NO_KEY, Key
+from spellers.keys import Key
 
 PLAIN_RELEASE = 64  # The velocity of a key-up on a keyboard that does not measure it.
 LONGEST_DELTA = 2**28 - 1
@@ -26,6 +26,8 @@ LONGEST_DELTA = 2**28 - 1
 _HEADER = b"MThd" + struct.pack("!IHHH", 6, 0, 1, 500)
 _TEMPO = bytes([0, *MetaMessage("set_tempo", tempo=500_000).bytes()])
 _END_OF_TRACK = bytes([0, *MetaMessage("end_of_track").bytes()])
+
+_HEARING = Guard("choosing the signatures of a MIDI file")
 
 Timed = tuple[float, bytes]
 
@@ -44,7 +46,7 @@ def midi_file(take: Take) -> bytes:
     """On the times of the table."""
     notes, start = [*take.played()], take.start
     track, last = bytearray(_TEMPO), 0
-    events = _signatures(notes), _keys(notes), _pedal(take, notes)
+    events = _signatures(take, notes), _keys(notes), _pedal(take, notes)
     for t, message in heapq.merge(*events, key=itemgetter(0)):
         tick = max(last, round(t - start))
         track += bytes(encode_variable_int(min(tick - last, LONGEST_DELTA))) + message
@@ -53,20 +55,21 @@ def midi_file(take: Take) -> bytes:
     return _HEADER + b"MTrk" + struct.pack("!I", len(track)) + track
 
 
-def _signatures(notes: list[KeptNote]) -> Iterator[Timed]:
-    """Those of the feed's bars. A key is heard late, so each change is moved back."""
-    starts = [index for index, note in enumerate(notes) if note.bar_key != NO_KEY]
-    bars = (_bar_of(notes[a:b]) for a, b in itertools.pairwise([*starts, len(notes)]))
-    before = None
-    for index, bar in zip(starts, with_early_keys(bars), strict=True):
-        if bar.key != before:
-            yield notes[index if before else 0].down, _signature(bar.key)
-            before = bar.key
+def _signatures(take: Take, notes: list[KeptNote]) -> list[Timed]:
+    """Chosen in hindsight for each passage, as those of its score are."""
+    changes: list[Timed] = []
+    cuts = [bisect_left(notes, each.first, key=attrgetter("id")) for each in take.passages[1:]]
+    with _HEARING:
+        from realtime.transcription import Played, keys_heard  # A table needs no numba.
 
-
-def _bar_of(notes: list[KeptNote]) -> WrittenBar:
-    written = [WrittenNote(note.id, note.pitch, 1, 1, 0, 0) for note in notes]
-    return WrittenBar(0, None, None, None, KEYS[notes[0].bar_key], written)
+        for first, after in itertools.pairwise(sorted({0, *cuts, len(notes)})):
+            passage = notes[first:after]
+            heard = keys_heard([Played(n.id, n.pitch, n.down, n.up) for n in passage]).signatures
+            for note, key in zip(passage, heard, strict=True):
+                signature = _signature(note.key or key)
+                if not changes or changes[-1][1] != signature:
+                    changes.append((note.down, signature))
+    return changes
 
 
 def _keys(notes: list[KeptNote]) -> Iterator[Timed]:

@@ -25,7 +25,7 @@ from realtime.transcription import (
     musicxml,
     transcribe,
 )
-from spellers.keys import KEYS, NO_KEY, Key
+from spellers.keys import Key
 
 REMEMBERED_NOTES = 120_000  # A full take, and the passage that is growing.
 UNTITLED = "Take"
@@ -149,7 +149,7 @@ def _score(take: Take, passage: Passage, material: _Material) -> Score:
 
 def _transcribed(take: Take, material: _Material) -> Score:
     notes = [
-        Played(n.id, n.pitch, n.down, n.up, n.velocity, key=_key(n.fixed_key))
+        Played(n.id, n.pitch, n.down, n.up, n.velocity, key=n.key)
         for n in take._replace(notes=material.notes, until=material.until).played()
     ]
     sections = [Section(*each[:3], each[3:]) for each in SECTION.iter_unpack(material.grid)]
@@ -160,11 +160,8 @@ def _transcribed(take: Take, material: _Material) -> Score:
         grid=TempoMap(sections) if sections else None,
         layout="lead" if material.layout == "lead" else "piano",
         symbols=material.symbols,
+        numerals=material.numerals,
     )
-
-
-def _key(number: int) -> Key | None:
-    return None if number == NO_KEY else KEYS[number]
 
 
 def _hints(passage: Passage, shown: range, query: Query) -> Hints:

@@ -32,7 +32,7 @@ _SCHEMA = [
     """CREATE TABLE notes (
         take INTEGER REFERENCES takes ON DELETE CASCADE, id INTEGER, down_ms REAL NOT NULL,
         up_ms REAL, midi INTEGER NOT NULL, velocity INTEGER NOT NULL, channel INTEGER NOT NULL,
-        name TEXT NOT NULL, fixed_key TEXT, bar_key TEXT, PRIMARY KEY (take, id)
+        name TEXT NOT NULL, fixed_key TEXT, PRIMARY KEY (take, id)
     ) WITHOUT ROWID""",
     """CREATE TABLE pedal (
         take INTEGER REFERENCES takes ON DELETE CASCADE, ms REAL, down INTEGER NOT NULL,
@@ -145,7 +145,7 @@ class Store(NamedTuple):
             )
             number = _number(db, take.entry.id)
             for table, width, rows in [
-                ("notes", 9, map(_note_row, NOTE.iter_unpack(take.notes))),
+                ("notes", 8, map(_note_row, NOTE.iter_unpack(take.notes))),
                 ("pedal", 2, PEDAL.iter_unpack(take.pedal)),
                 ("passages", 10, map(_passage_row, take.passages)),
             ]:
@@ -245,17 +245,15 @@ def _outline(db: sqlite3.Connection, number: int) -> Take:
 
 
 def _note_row(note: tuple[Any, ...]) -> tuple[Any, ...]:
-    note_id, down, up, *played, name, fixed_key, bar_key = note
+    note_id, down, up, *played, name, key = note
     up = None if up == math.inf else up
-    keys = _KEY_NAMES[fixed_key], _KEY_NAMES[bar_key]
-    return note_id, down, up, *played, name.rstrip(b"\0").decode(), *keys
+    return note_id, down, up, *played, name.rstrip(b"\0").decode(), _KEY_NAMES[key]
 
 
 def _packed_note(row: tuple[Any, ...]) -> bytes:
-    _, note_id, down, up, *played, name, fixed_key, bar_key = row
+    _, note_id, down, up, *played, name, key = row
     up = math.inf if up is None else up
-    keys = _KEY_NUMBERS[fixed_key], _KEY_NUMBERS[bar_key]
-    return NOTE.pack(note_id, down, up, *played, name.encode(), *keys)
+    return NOTE.pack(note_id, down, up, *played, name.encode(), _KEY_NUMBERS[key])
 
 
 def _passage_row(passage: Passage) -> tuple[Any, ...]:

@@ -4,6 +4,7 @@ The takes are of `feed.jsonl`, and the rest is `midispell spell --algorithm ps13
 """
 
 import json
+import re
 import shutil
 from pathlib import Path
 from xml.etree import ElementTree
@@ -40,7 +41,9 @@ def test_a_take_is_saved_as_it_was():
     take = recorder()
     for message in map(json.loads, released("feed.jsonl").splitlines()):
         take.hear({"id": take.entry.notes} | message)
-    assert formats.midi_file(take.take(22_000.0)) == (RELEASED / "take.mid").read_bytes()
+    unsigned = re.sub(b"\0\xff\x59\x02..", b"", formats.midi_file(take.take(22_000.0)), flags=re.S)
+    old = (RELEASED / "take.mid").read_bytes()
+    assert (unsigned[:18], unsigned[22:]) == (old[:18], old[22:])  # But for the track's length.
     assert formats.table(take.take(22_000.0)).decode() == released("take.tsv")
 
 

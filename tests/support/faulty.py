@@ -5,7 +5,7 @@ import pkgutil
 import sys
 
 STAGES = {
-    "finding beats": "realtime.beats.beam:step",
+    "finding the beat": "realtime.beats.beam:step",
     "writing a bar": "realtime.bars.sheet:read_rhythm",
     "writing a measure": "realtime.bars.measure_queue:measure_document",
     "naming a chord": "realtime.engine.chord:name_chord",

@@ -1,7 +1,9 @@
 """Passages in the feed, and the scores of a take that an engine recorded."""
 
+import io
 import itertools
 
+import mido
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -144,6 +146,18 @@ def test_hints_choose_notes_for_the_score_alone():
     assert (formats.table(piano.take()), formats.midi_file(piano.take())) == files
     assert "note 3 is not in this" in scores.objection(piano.take(), 2, {"start": 3})
     assert "note 16 is not in this" in scores.objection(piano.take(), 2, {"downbeats": [16]})
+
+
+def test_each_passage_of_the_midi_file_has_its_signature_from_its_first_note():
+    piano = Recorded()
+    for shift, key in [(3, None), (9, None), (6, "Gb")]:
+        piano.ask("set_key", key=key)
+        piano.play(*(key + shift for key in (*SCALE, 67, 64, 60)), ms=500)
+        piano.wait(4500)
+    (track,) = mido.MidiFile(file=io.BytesIO(formats.midi_file(piano.take()))).tracks
+    timed = zip(itertools.accumulate(each.time for each in track), track, strict=True)
+    keys = [(t, each.key) for t, each in timed if each.type == "key_signature"]
+    assert keys == [(0, "Eb"), (10_000, "A"), (20_000, "Gb")]
 
 
 def test_only_the_passage_that_changed_is_written_again(monkeypatch):

@@ -1,10 +1,13 @@
 """The store's file. `released/store-1` is of format 1: every later release must open it whole."""
 
 import contextlib
+import io
+import itertools
 import shutil
 import sqlite3
 from pathlib import Path
 
+import mido
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -27,6 +30,14 @@ def store(tmp_path):
     return Store(tmp_path)
 
 
+def playing_in(file):
+    """Key signatures are left out, since a later release may choose better ones."""
+    times = itertools.accumulate(message.time for message in file.tracks[0])
+    return [
+        (t, each.bytes()) for t, each in zip(times, *file.tracks, strict=True) if not each.is_meta
+    ]
+
+
 def test_the_sample_opens_whole(store):
     store.check()
     crashed, minuet = store.entries()
@@ -34,7 +45,8 @@ def test_the_sample_opens_whole(store):
     for entry, name in [(minuet, "minuet"), (crashed, "crashed")]:
         take = store.read(entry.id)
         assert formats.table(take) == (SAMPLE / f"{name}.tsv").read_bytes()
-        assert formats.midi_file(take) == (SAMPLE / f"{name}.mid").read_bytes()
+        written = mido.MidiFile(file=io.BytesIO(formats.midi_file(take)))
+        assert playing_in(written) == playing_in(mido.MidiFile(SAMPLE / f"{name}.mid"))
     take = store.read(minuet.id)
     assert [each.hints for each in take.passages] == [{"swing": False}, {"hidden": True}]
     score = check("".join(scores.score(take, Query())))
