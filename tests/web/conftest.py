@@ -6,7 +6,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.daemon import PATIENCE_S, Daemon
-from tests.web.display import TABLET, Display
+from tests.web.display import TABLET
+from tests.web.tabs import SharedTab, open_display
 from timing.screen import INSTALL_CHROMIUM, find_chromium
 
 
@@ -46,11 +47,7 @@ def visit(browser):
     displays = []
 
     def visit(url, script=None, **settings):
-        context = browser.new_context(**({"viewport": TABLET} | settings))
-        context.set_default_timeout(1000 * PATIENCE_S)
-        if script:
-            context.add_init_script(script)
-        displays.append(Display(context.new_page(), url))
+        displays.append(open_display(browser, url, script, **settings))
         return displays[-1]
 
     yield visit
@@ -59,22 +56,32 @@ def visit(browser):
     assert [complaint for display in displays for complaint in display.complaints] == []
 
 
+@pytest.fixture(scope="package")
+def tab(browser, daemon):
+    return SharedTab(browser, daemon.url)
+
+
 @pytest.fixture
-def display(visit, daemon, client):
+def display(tab, client):
     """The page, with an empty staff."""
-    display = visit(daemon.url).connected()
+    display = tab.take()
     expect(display("#welcome")).to_be_visible()
     client.seen.clear()
-    return display
+    yield display
+    tab.check()
 
 
 @pytest.fixture
-def score(visit, daemon, client):
+def score(tab, visit, daemon, client):
     """Opens the score view with more settings, and waits for its first system."""
 
-    def score(settings="", view="score", **context):
-        display = visit(f"{daemon.url}?view={view}{settings}", **context).connected()
-        expect(display("#score .system")).not_to_have_count(0)
+    def score(settings="", viewport=TABLET, **context):
+        if context:
+            display = visit(f"{daemon.url}?view=score{settings}", viewport=viewport, **context)
+        else:
+            display = tab.take(f"view=score{settings}", viewport)
+        expect(display.connected()("#score .system")).not_to_have_count(0)
         return display
 
-    return score
+    yield score
+    tab.check()

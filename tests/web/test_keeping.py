@@ -1,14 +1,17 @@
 """Correcting a tune that was played with a false start and no click, and keeping it."""
 
 import re
+from itertools import pairwise
 
+import mido
 import pytest
 from playwright.sync_api import expect
 
-from pictures import FALSE_START_NOTES, after_false_start, perform, tune
+from pictures import FALSE_START_NOTES, after_false_start, tune
 from tests.support.daemon import Daemon
-from tests.web.display import NO_PRINTER, PHONE, in_one_bar, play_chords
+from tests.web.display import PHONE, TABLET, in_one_bar, play_chords
 from tests.web.systems import at_rest, bars, engraved, place_of_head, read_score, signature
+from tests.web.tabs import SharedTab
 
 TUNE = "C4 C4 D4 C4 F4 E4 C4 C4 D4 C4 G4 F4 C4 C4 C5 A4 F4 E4 D4 B4 B4 A4 F4 G4 F4"
 FIRST_DOWNBEAT = FALSE_START_NOTES + 2
@@ -18,29 +21,42 @@ FINAL_BAR_LINE = "paths => paths.some(path => path.getAttribute('stroke-width') 
 
 
 @pytest.fixture(scope="module")
-def played():
-    with Daemon() as daemon, daemon.connect() as client:
-        perform(client.socket, after_false_start(tune("Happy Birthday/both-steady")))
-        client.send("reset")
+def played(browser, tmp_path_factory):
+    """A daemon and a tab. The tune comes from a file, whose times no busy machine bends."""
+    strokes = after_false_start(tune("Happy Birthday/both-steady"))
+    moves = sorted(move for key, down, up in strokes for move in [(down, key, 80), (up, key, 0)])
+    file, path = mido.MidiFile(ticks_per_beat=500), tmp_path_factory.mktemp("tune") / "tune.mid"
+    file.add_track().extend(
+        mido.Message("note_on", note=key, velocity=velocity, time=round(ms) - round(before))
+        for (before, *_), (ms, key, velocity) in pairwise([(0,), *moves])
+    )
+    file.save(path)
+    with Daemon("--play", path, "--free-bars") as daemon, daemon.connect() as client:
         client.expect("passage", number=1, closed=True)
-        yield daemon
+        permissions = ["clipboard-read", "clipboard-write"]
+        tab = SharedTab(browser, daemon.url, has_touch=True, permissions=permissions)
+        yield daemon, tab
+        tab.close()
 
 
 @pytest.fixture
-def birthday(played, visit):
+def birthday(played):
     """Opens the tune with some hints. Its `client` is at the same daemon."""
-    with played.connect() as client:
+    daemon, tab = played
+    with daemon.connect() as client:
 
-        def birthday(hints=RIGHT, settings="view=score", **context):
+        def birthday(hints=RIGHT, settings="view=score", viewport=TABLET):
+            tab.take()  # The staff view has no score of the test before.
             client.send("name_take", take=client.hello["state"]["take"], title="")
             client.send("revise", passage=1, **NO_HINTS | hints)
             client.expect("passage", hints=hints)
-            display = visit(f"{played.url}?{settings}", script=NO_PRINTER, **context).connected()
+            display = tab.take(settings, viewport)
             display.client = client
             expect(display(".passage .system")).not_to_have_count(0)
             return at_rest(display)
 
         yield birthday
+    tab.check()
 
 
 def hints_after(display):
@@ -58,7 +74,7 @@ def printed(display):
 
 
 def test_a_new_user_gets_a_right_titled_page_by_touch(birthday):
-    display = birthday({}, "view=lead", has_touch=True)
+    display = birthday({}, "view=lead")
     display.button("Start here").tap()
     expect(display("#asking")).to_contain_text("first note to keep")
     # The false start ends on a D, and the next C begins the tune.
@@ -83,7 +99,7 @@ def test_a_new_user_gets_a_right_titled_page_by_touch(birthday):
 
 
 def test_double_bars_are_mended_by_the_first_button_and_each_step_is_undone(birthday):
-    display = birthday(RIGHT | {"meter": [6, 8], "bpm": 30}, viewport=PHONE, has_touch=True)
+    display = birthday(RIGHT | {"meter": [6, 8], "bpm": 30}, viewport=PHONE)
     doubled = len(bars(display))
     display("#remedies button").first.tap()
     hints = hints_after(display)
@@ -93,9 +109,12 @@ def test_double_bars_are_mended_by_the_first_button_and_each_step_is_undone(birt
     display.button("Shorter notes").press("Enter")
     assert hints_after(display)["meter"] == [6, 8]
     display.until(lambda: len(bars(display)), doubled)
-    for meter in ([3, 4], [6, 8], None):  # The last step drops what came before this page.
+    for meter in ([3, 4], [6, 8]):
         display.button("Undo").tap()
-        assert hints_after(display).get("meter") == meter
+        assert hints_after(display)["meter"] == meter
+    display.page.reload()  # What came before a page goes all at once.
+    display.button("Undo").tap()
+    assert hints_after(display) == {}
     expect(display.button("Undo")).to_be_disabled()
 
 
@@ -117,11 +136,11 @@ def test_beat_one_is_chosen_by_keys_and_a_second_choice_nearby_replaces_it(birth
 
 def test_another_meter_swing_and_hiding(birthday):
     display = birthday()
-    display("#other-meter").select_option("3/8")
-    assert hints_after(display)["meter"] == [3, 8]
     display.button("Swing").press("Enter")
     assert hints_after(display)["swing"] is True
     expect(display.button("Swing")).to_have_attribute("aria-pressed", "true")
+    display("#other-meter").select_option("3/2")
+    assert hints_after(display)["meter"] == [3, 2]
     display.button("Hide passage 1").press("Enter")
     assert hints_after(display)["hidden"] is True
     expect(display(".passage .system")).to_have_count(0)
@@ -143,7 +162,7 @@ def test_the_other_side_of_the_key(score, client):
 
 
 def test_bars_are_selected_by_touch_and_saved_and_printed_under_their_numbers(birthday):
-    display = birthday(settings="view=lead", has_touch=True)
+    display = birthday(settings="view=lead")
     for head in (8, 14):
         display.page.touchscreen.tap(*place_of_head(display, head))
     expect(display("#selected")).to_have_text("Bars 3–5")
@@ -158,9 +177,7 @@ def test_bars_are_selected_by_touch_and_saved_and_printed_under_their_numbers(bi
 
 
 def test_bars_are_selected_by_keys_and_their_chords_copied(birthday):
-    display = birthday(
-        settings="view=score&numerals=off", permissions=["clipboard-read", "clipboard-write"]
-    )
+    display = birthday(settings="view=score&numerals=off")
     display("#score").focus()
     for key in ("ArrowRight", "ArrowRight", "Shift+ArrowRight"):
         display.page.keyboard.press(key)

@@ -26,7 +26,7 @@ COUNT_HEADS = """() => {
     const count = () => {
         const glyphs = [...document.querySelectorAll("#score text")].map(each => each.textContent);
         counts.push(glyphs.join("").match(/[\ue0a2-\ue0a4]/g)?.length ?? 0);
-        requestAnimationFrame(count);
+        if (!window.hasCounted) requestAnimationFrame(count);
     };
     count();
 }"""
@@ -59,7 +59,10 @@ def passage(display, number):
     return display(f'.passage[data-number="{number}"]')
 
 
-def test_the_first_view_loads_no_engraver_and_the_score_opens_on_what_was_played(display, client):
+def test_the_first_view_loads_no_engraver_and_the_score_opens_on_what_was_played(
+    visit, daemon, client
+):
+    display = visit(daemon.url).connected()
     expect(display("#score")).to_be_hidden()
     write_bar(client, display, "E5", "G5")
     client.expect("measure", final=True)
@@ -151,8 +154,8 @@ def test_a_screen_reader_gets_each_bar_in_words(score, client):
     ).to_be_visible()
 
 
-def test_the_page_says_that_the_engraver_loads(display):
-    held = []
+def test_the_page_says_that_the_engraver_loads(visit, daemon, client):
+    display, held = visit(daemon.url).connected(), []
     display.page.context.route("**/worker/worker.js", lambda route: held.append(route))
     display.button("Score").click()
     expect(display("#loading")).to_contain_text("Loading the engraver")
@@ -169,14 +172,13 @@ def test_the_first_reading_gives_way_to_the_rewritten_one_without_a_flash(score,
     perform(client.socket, strokes)
     client.send("reset")
     client.expect("passage", closed=True)
-    # Played alone, its first bars leave the feed without stems.
-    assert "<senza-misura/>" in client.all("measure")[0]["musicxml"]
+    assert "<senza-misura/>" in client.all("measure")[0]["musicxml"]  # No beat was known yet.
     written = daemon.get("/take.musicxml").body.decode()
     assert "<senza-misura/>" not in written
     display.until(lambda: len(bars(at_rest(display))), written.count("<measure "))
     assert display("#score .dashed").count() > 0
     expect(display("#score .heading")).to_contain_text("Dashed bar lines are a guess")
-    counts = display.page.evaluate("counts")
+    counts = display.page.evaluate("(window.hasCounted = true) && counts")
     assert counts[-1] >= len(strokes)
     # A tie that is written again may take a head away.
     assert max(before - after for before, after in pairwise(counts)) <= 2
@@ -194,7 +196,7 @@ def test_bar_lines_on_a_grid_are_no_guess(score, client):
 def test_a_late_page_has_the_whole_take_and_draws_only_what_is_near(score, client):
     write_passages(client, 1, 76)
     last = write_passages(client, 39)
-    display = at_rest(score())
+    display = at_rest(score(reduced_motion="reduce"))
     expect(display(".passage")).to_have_count(last)
     expect(passage(display, last).locator(".system")).to_be_in_viewport(ratio=0.9)
     assert display("#score .system").count() < 12

@@ -33,7 +33,7 @@ export class TakeControl {
     // On an iPad a button takes no focus, so Print would come before the title was handed in.
     addEventListener("pointerdown", ({ target }) => {
       const field = document.activeElement;
-      if (field !== target && field.matches("input.title")) field.blur();
+      if (field !== target && field?.matches("input.title")) field.blur();
     });
     for (const id of Object.keys(FORMATS)) {
       byId(id).addEventListener("click", () => {
