@@ -43,10 +43,11 @@ class PlayedBar:
 
         def foreign_notes(keys: Keys) -> int:
             home = keys[0]
-            return count_foreign((note.pitch for note in self.notes), home["fifths"], home["mode"])
+            return count_foreign(pitches, home["fifths"], home["mode"])
 
         if self.keys or not self.former_keys:
             return self.keys or present
+        pitches = [note.pitch for note in self.notes]
         return min([present, *reversed(self.former_keys)], key=foreign_notes)
 
     def time_freely(self, following: Line | None) -> list[Timing]:

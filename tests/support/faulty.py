@@ -37,6 +37,8 @@ def break_stage(stage):
 
 
 if __name__ == "__main__":
+    from numba.core.dispatcher import Dispatcher
+
     from realtime import cli
     from realtime.server import daemon
 
@@ -44,6 +46,7 @@ if __name__ == "__main__":
 
     def serve_broken(*arguments):
         break_stage(sys.argv[1])  # Only now, since the start runs every stage too.
+        Dispatcher.compile = None  # A kernel that the start has not loaded would hold up the names.
         return serve(*arguments)
 
     daemon.serve = serve_broken

@@ -62,7 +62,8 @@ def clef_for(pitches: Iterable[Pitch], usual: Clef, before: Clef) -> Clef:
     if not heights:
         return before
     saved = _ledger_lines(heights, usual) - _ledger_lines(heights, other)
-    reach, other_reach = (max(abs(h - clef.value) for h in heights) for clef in (usual, other))
+    low, high = min(heights), max(heights)
+    reach, other_reach = (max(high - clef.value, clef.value - low) for clef in (usual, other))
     if other_reach > max(reach, FAR - 1):
         return usual
     if before is other:
@@ -125,7 +126,7 @@ def _outwards(clef: Clef) -> int:
 
 def _ledger_lines(heights: Iterable[int], clef: Clef) -> int:
     middle = clef.value
-    return sum(max(0, abs(height - middle) // 2 - 2) for height in heights)
+    return sum([far // 2 - 2 for height in heights if (far := abs(height - middle)) > 5])
 
 
 @cache

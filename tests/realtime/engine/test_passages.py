@@ -84,7 +84,7 @@ def test_the_kept_score_has_the_bars_of_the_grid_that_was_played_to(source):
         piano.send(0xFA)
     for beat in range(18):
         key = SCALE[beat % 8] * (beat > 3)
-        if source == "taps" and beat < 3:
+        if source == "taps":
             piano.ask("tap")
         for tick in range(24):
             if source == "clock":
