@@ -10,6 +10,7 @@ from realtime.notation.note import CHORD_MS
 from realtime.notation.tempo_map import TempoMap
 
 EXACT_MS, EXACT_SHARE = 2.0, 0.8  # A sequencer has most notes so near a 24th of a beat.
+TUPLETS, TUPLET_BEATS = (10, 11, 13, 14, 16, 36), 1 / 400  # Or so near a step of one of these.
 WINDOW = 12  # Chords. By chance, so many have a nearness of about 0.4 to some division of the beat.
 LEAST_NEARNESS = 0.55
 OFF_BEAT = 0.2  # Of a beat.
@@ -20,7 +21,9 @@ def is_exact(onsets: Floats, grid: TempoMap) -> bool:
     """Whether a machine put the notes on it. A machine does not slip."""
     beats, beat_ms = _beats(onsets, grid)
     misses = np.abs((beats * 24 + 0.5) % 1 - 0.5) * beat_ms / 24
-    return bool(np.mean(misses < EXACT_MS) >= EXACT_SHARE)
+    steps = np.array(TUPLETS)[:, None]
+    is_tuplet = (np.abs((beats * steps + 0.5) % 1 - 0.5) / steps < TUPLET_BEATS).any(axis=0)
+    return bool(np.mean((misses < EXACT_MS) | is_tuplet) >= EXACT_SHARE)
 
 
 def keeps_tempo(onsets: Floats, grid: TempoMap) -> bool:

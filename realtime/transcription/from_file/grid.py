@@ -24,9 +24,11 @@ from spellers.piece import Floats
 
 _LEAST_CHORDS = 12  # Fewer cannot speak against a file.
 _CHORD = 0.1  # Quarter notes.
+_PLAIN = 0.1  # How far a step may be from a plain value, in halvings.
+_LEAST_STRUCK = 0.55  # With a note on fewer of its downbeats, a file's 4/4 counts as not named.
 _NOTES_HEARD = 2000  # For the meter.
 # The pairs below are for a file that names no meter, and for one that names 4/4.
-# At a wrong tempo, this share of the steps from chord to chord leave a beat unstruck mid-note.
+# At a wrong tempo, more than this share of the chords begin off one beat and last over the next.
 _MOST_SYNCOPATED = 0.3, 0.45
 # Another meter must put this much more weight on its downbeats than the file's does.
 _STRONGER = 1.05, 1.3
@@ -58,7 +60,7 @@ def grid_of(notes: Notes, recording: Recording) -> tuple[TempoMap | None, list[s
     is_named, is_exact = timeline.names_meter, notes.snapped is not None
     is_default = {each.ms_per_quarter * 1000 for each in timeline.stretches} == {DEFAULT_TEMPO}
     # A take names no meter, and its playing may fit the default beat by chance.
-    if is_default and (_is_off_the_beat(onsets, is_named) if is_exact else not is_named):
+    if is_default and (not (is_exact or is_named) or _is_at_another_tempo(onsets, is_named)):
         return None, []
     if (is_default or not is_named) and (heard := _meter_heard(notes, timeline, onsets, ends)):
         meter = "{}/{}".format(*heard.meter)
@@ -136,12 +138,19 @@ def _tempo_map(timeline: Timeline, runs: list[_Run]) -> TempoMap:
     return TempoMap(sections)
 
 
-def _is_off_the_beat(onsets: Floats, is_named: bool) -> bool:
-    """Exact notes at 80 or 100 a minute fit 120 too, as dotted notes or quintuplets."""
+def _is_at_another_tempo(onsets: Floats, is_named: bool) -> bool:
+    """Music at 80 or 100 a minute fits 120 too, as a chain of dotted notes or of quintuplets."""
     chords = onsets[np.diff(onsets, prepend=-1) > _CHORD]
+    if len(chords) < _LEAST_CHORDS:
+        return False
+    usual_step = np.log2(np.percentile(np.diff(chords), 50, method="lower"))
+    if abs(usual_step - round(usual_step)) < _PLAIN:
+        return False
     beats = np.floor(chords + _CHORD)
-    is_syncopated = (chords[:-1] - beats[:-1] > _CHORD) & (chords[1:] - beats[:-1] > 1 + _CHORD)
-    return len(chords) >= _LEAST_CHORDS and is_syncopated.mean() > _MOST_SYNCOPATED[is_named]
+    is_off = chords - beats > _CHORD
+    syncopated = np.mean(is_off[:-1] & (chords[1:] - beats[:-1] > 1 + _CHORD))
+    struck = np.count_nonzero(~is_off & (beats % 4 == 0)) / len(np.unique(beats // 4))
+    return bool(syncopated > _MOST_SYNCOPATED[is_named and bool(struck > _LEAST_STRUCK)])
 
 
 def _meter_heard(notes: Notes, timeline: Timeline, onsets: Floats, ends: Floats) -> _Run | None:

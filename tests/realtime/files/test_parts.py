@@ -157,6 +157,18 @@ def test_syncopation_at_the_default_tempo_is_no_wrong_tempo(score_of):
     assert (score.rhythm(), remarks) == (" | ".join(["4. 8~ 4 4"] * 8), "")
 
 
+def test_notes_that_are_all_off_the_beat_are_no_wrong_tempo(score_of):
+    score, remarks = score_of([(0, meter(4, 4)), *note(0, 240, 72), *melody(HIGH * 2, start=240)])
+    assert (score.rhythm()[:18], remarks) == ("8 4 8~ 8 4 8~ | 8 ", "")
+
+
+@pytest.mark.parametrize("steps", [5, 7, 11])
+def test_an_export_that_is_all_tuplets_comes_back_exactly(score_of, steps):
+    notes = [note(round(n * PPQ / steps), PPQ // steps, 72 + n % 5) for n in range(8 * steps)]
+    score, remarks = score_of([(0, tempo(50)), (0, meter(2, 4))] + [e for n in notes for e in n])
+    assert (score.texts("actual-notes"), remarks) == ([str(steps)] * 8 * steps, "")
+
+
 def test_a_sequenced_rubato_prints_one_tempo_and_a_new_tempo_another(score_of):
     rng = random.Random(0)
     tempos = [usual * rng.uniform(0.8, 1.2) for usual in (80, 140) for _ in range(16)]
