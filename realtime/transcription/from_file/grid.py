@@ -29,7 +29,7 @@ _LEAST_STRUCK = 0.55  # With a note on fewer of its downbeats, a file's 4/4 coun
 _NOTES_HEARD = 2000  # For the meter.
 # The pairs below are for a file that names no meter, and for one that names 4/4.
 # At a wrong tempo, more than this share of the chords begin off one beat and last over the next.
-_MOST_SYNCOPATED = 0.3, 0.45
+_MOST_SYNCOPATED = 0.2, 0.45
 # Another meter must put this much more weight on its downbeats than the file's does.
 _STRONGER = 1.05, 1.3
 _LEAST_BARS = 4, 8
