@@ -130,7 +130,7 @@ class Passages:
             from_bar = self.all[self._number].bars[1] + 1  # With the rests in between.
         self._number += 1
         self._opening_bar, self._silence_ms = number, SILENCE_MS
-        self._grid = grid and _GridLog(grid, event["start"])
+        self._grid = _GridLog(grid, event["start"]) if grid else None
         started = self._clock and self._clock() - (event["t"] - event["start"]) / 1000
         first, bars = event["first"], (from_bar, number)
         passage = Passage(self._number, started, first, first, bars, -1, False, hints, meter, b"")

@@ -2,7 +2,7 @@
 
 import re
 from http import HTTPStatus
-from urllib.parse import quote
+from urllib.parse import parse_qs, quote
 
 import orjson
 
@@ -25,6 +25,12 @@ ROUTE = re.compile(
     rf"|/takes/(?P<id>[0-9a-z-]{{1,40}})\.(?P<ending>{_FILES}|json)"
 )
 _NOT_IN_A_FILE_NAME = re.compile(r'[<>:"/\\|?*%\u202a-\u202e\u2066-\u2069]|^[. ]+')
+
+
+def is_small_download(route: re.Match[str], query: str) -> bool:
+    """Whether it is a list or the score of one passage, and so of bounded size."""
+    is_passage = route[0].endswith(".musicxml") and "passage" in parse_qs(query)
+    return is_passage or route[0].endswith(".json")
 
 
 async def download(

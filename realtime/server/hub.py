@@ -83,9 +83,9 @@ class Hub:
         """Greet a client, with some more state than the engine's, and send it all that follows."""
         t = self._present()
         self.apply(lambda _: self._engine.advance(t))  # No later message may be older than hello.
-        hello = self._engine.hello(t, port) | ({"demo": True} if self._is_demo else {})
+        hello = self._engine.hello(t, port)
         hello["state"] |= state
-        client.begin_feed(frame(hello))
+        client.begin_feed(frame(hello | ({"demo": True} if self._is_demo else {})))
         self.clients.append(client)
 
     def request(self, message: object, port: str) -> None:

@@ -45,8 +45,7 @@ class Library:
         return {"stored": self._archive.store is not None, "not_saved": self._archive.problem}
 
     async def close(self) -> None:
-        self.worker.close()
-        await self._archive.close()
+        await asyncio.gather(self._archive.close(), self.worker.close())
 
     async def listing(self) -> Fields:
         """If the store fails, the takes that are in memory are still listed."""

@@ -8,6 +8,7 @@ import math
 import re
 import socket
 import sys
+from collections import Counter
 from collections.abc import AsyncIterator
 from http import HTTPStatus
 from time import perf_counter
@@ -24,7 +25,7 @@ from realtime.engine.requests import RequestError
 from realtime.server.access import Access, Refusal
 from realtime.server.address import BACKLOG
 from realtime.server.connection import ANSWER_S, MOST_UNREAD_BYTES, Connection
-from realtime.server.downloads import ROUTE, download
+from realtime.server.downloads import ROUTE, download, is_small_download
 from realtime.server.hub import Hub, frame
 from realtime.server.library import Library
 from realtime.server.site import Document, read_site
@@ -34,6 +35,7 @@ MOST_CLIENTS = 256
 MOST_VISITORS = 512  # Connections that are not, or not yet, clients of the feed.
 OTHER_DESCRIPTORS = 256  # For MIDI ports, libraries and connections on their way out.
 MOST_SAVES = 4
+MOST_SMALL_SAVES = 64  # Of lists and single passages, which every open page keeps asking for.
 MOST_TAKE_REQUESTS = 256  # Such as `revise`, which wait for the worker or the disk.
 MOST_MESSAGE_BYTES = 16 * 1024
 MESSAGES_A_SECOND = 5_000  # Five MIDI cables' worth.
@@ -53,7 +55,7 @@ class Server:
         self._site = read_site()
         self._visitors: dict[Connection, None] = {}  # Oldest first.
         self._client_numbers = itertools.count(1)
-        self._saves = 0
+        self._saves = Counter[bool]()  # Small ones, and others.
         self._warnings = Warnings(logging.getLogger(__name__))
 
     @contextlib.asynccontextmanager
@@ -125,17 +127,17 @@ class Server:
     async def _save(
         self, connection: Connection, route: re.Match[str], query: str, headers: dict[str, str]
     ) -> Response:
-        is_file = not route[0].endswith(".json")
-        if is_file and self._saves >= MOST_SAVES:
-            text = f"refused to save the take, as {MOST_SAVES} saves are under way: try again"
+        is_small = is_small_download(route, query)
+        if self._saves[is_small] >= (most := MOST_SMALL_SAVES if is_small else MOST_SAVES):
+            text = f"refused to save the take, as {most} saves are under way: try again"
             return await self._refuse(connection, HTTPStatus.SERVICE_UNAVAILABLE, text)
-        self._saves += is_file
+        self._saves[is_small] += 1
         connection.allow(math.inf)  # The time that we take is no fault of the client's.
         try:
             status, document, more = await download(self._library, route, query)
             return await connection.answer(status, document, headers | more)
         finally:
-            self._saves -= is_file
+            self._saves[is_small] -= 1
 
     async def _attend(self, client: ServerConnection) -> None:
         """Serve one client of the feed, until it leaves."""

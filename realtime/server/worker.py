@@ -66,10 +66,12 @@ class Worker:
             raise answer
         return answer  # type: ignore[no-any-return]
 
-    def close(self) -> None:
+    async def close(self) -> None:
         self._kill()
-        self._thread.call(self._reap)
+        reaped = self._thread.call(self._reap)
         self._thread.close()
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(reaped, SIGN_S)
 
     def _kill(self) -> None:
         if process := self.process:
@@ -102,14 +104,12 @@ def _start() -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.main()"]
     env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     # In a group of its own, it gets no Ctrl-C: the daemon ends it.
+    apart: dict[str, Any] = {"process_group": 0}
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.BELOW_NORMAL_PRIORITY_CLASS
-        apart: dict[str, Any] = {"creationflags": flags}
-    else:
-        apart = {"process_group": 0}
-    return subprocess.Popen(
-        command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **apart
-    )
+        apart = {"creationflags": flags}
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, env=env, stdin=pipe, stdout=pipe, **apart)
 
 
 def main() -> None:

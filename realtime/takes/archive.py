@@ -109,7 +109,7 @@ class Archive:
         if self._task:
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(self._task, LAST_SAVE_S)
-            if self.problem:
+            if self.problem and any(take.needs_saving(self._now()) for take in self.takes):
                 log.error("the latest playing could not be saved, and is lost")
         self._thread.close()
 

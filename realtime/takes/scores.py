@@ -152,7 +152,10 @@ def _transcribed(take: Take, material: _Material) -> Score:
         Played(n.id, n.pitch, n.down, n.up, n.velocity, key=n.key)
         for n in take._replace(notes=material.notes, until=material.until).played()
     ]
-    sections = [Section(*each[:3], each[3:]) for each in SECTION.iter_unpack(material.grid)]
+    sections = [
+        Section(ms, bar, bar_ms, (count, unit))
+        for ms, bar, bar_ms, count, unit in SECTION.iter_unpack(material.grid)
+    ]
     return transcribe(
         notes,
         material.hints,

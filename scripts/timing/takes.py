@@ -15,7 +15,7 @@ from websockets.sync.client import connect
 
 from realtime.engine.engine import Engine
 from realtime.engine.recorder import Recorder
-from realtime.engine.take import NOTE, PEDAL, Take
+from realtime.engine.take import NOTE, PEDAL, Passage, Take
 from realtime.files.midi import Performance
 from realtime.ports.echoes import is_key_down
 from timing.clock import MeasurementError
@@ -41,7 +41,7 @@ def recorded(pieces: Sequence[Performance], notes: int) -> Take:
 
 def repeated(take: Take, times: int, name: str) -> Take:
     """A take under another id, played so many times with pauses in between."""
-    notes, pedal, passages = bytearray(), bytearray(), []
+    notes, pedal, passages = bytearray(), bytearray(), list[Passage]()
     for turn in range(times):
         ids, ms = turn * take.entry.notes, turn * (take.until + PAUSE_MS)
         for note_id, down, up, *rest in NOTE.iter_unpack(take.notes):

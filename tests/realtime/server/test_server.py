@@ -353,7 +353,10 @@ def test_the_take_holds_what_was_played(served):
 
 def test_one_save_too_many_is_refused(served, monkeypatch):
     monkeypatch.setattr(server, "MOST_SAVES", 0)
-    assert served.get("/take.mid").status == 503
+    assert served.get("/take.mid?passage=1").status == 503
+    assert served.get("/take.musicxml?passage=1").status == 404
+    monkeypatch.setattr(server, "MOST_SMALL_SAVES", 0)
+    assert served.get("/takes.json").status == 503
 
 
 def record(served, count):

@@ -25,7 +25,7 @@ def test_a_bug_in_the_worker_costs_one_request_and_is_logged_once(capfd):
             with pytest.raises(WorkerError, match="a bug"):
                 await worker.call(partial(divmod, 1, 0), 0)
         answer = await worker.call(partial(divmod, 7, 2), 0)
-        worker.close()
+        await worker.close()
         return answer
 
     assert asyncio.run(ask(Worker())) == (3, 1)
