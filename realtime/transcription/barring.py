@@ -80,7 +80,7 @@ class Barring:
         steps = quarters_in(timing.meter) * QUARTER / _TEMPO_STEP
         for index in self._sections(number):
             position = max(0, round((self._starts[index] - number) * steps)) * _TEMPO_STEP
-            if position < timing.ticks:
+            if position < timing.ticks or not found:
                 bpm = MINUTE_MS * beats_in(timing.meter) / self.map.sections[index].bar_ms
                 found[position if found else 0] = bpm
         return found

@@ -131,6 +131,12 @@ def test_each_tempo_of_a_grid_stands_where_it_changes():
     assert [(at / bar.divisions, bpm) for at, bpm in bar.tempos] == [(2, pytest.approx(50))]
 
 
+def test_a_grid_reaches_back_to_notes_before_its_start():
+    bars = TempoMap([Section(4800, 0, 2400, (4, 4))])
+    written = transcribe(notes(*line(SCALE * 2)), grid=bars).parts[0].bars
+    assert [bar.bpm for bar in written] == pytest.approx([100] * 4)
+
+
 def test_the_pedal_is_marked_at_the_chords_that_it_catches():
     played = notes(*line(SCALE + SCALE[:12]))
     pedal = [(80, 2430), (2520, 3590), (6050, 7100)]
