@@ -14,7 +14,7 @@ from realtime.notation.written import WrittenNote
 BREVE, QUARTER, EIGHTH = -3, 0, 1  # A value is named by how often a quarter note is halved.
 
 
-class WrittenChord(NamedTuple):
+class VoiceChord(NamedTuple):
     """Notes that begin and end together, lowest first. With none it is a rest."""
 
     start: int
@@ -28,7 +28,7 @@ class Symbol:
 
     start: int
     end: int
-    chord: WrittenChord
+    chord: VoiceChord
     halvings: int | None
     dotted: bool = False
     tuplet: Tuplet | None = None
@@ -41,10 +41,10 @@ class Symbol:
 Voice = list[Symbol]
 
 
-def symbols(chords: Sequence[WrittenChord], metric: Metric, start: int, end: int) -> list[Symbol]:
+def symbols(chords: Sequence[VoiceChord], metric: Metric, start: int, end: int) -> list[Symbol]:
     """What a voice prints from `start` to `end`: its chords, tied where need be, and its rests."""
     if not chords and end - start == metric.length:
-        return [Symbol(start, end, WrittenChord(start, end), None)]
+        return [Symbol(start, end, VoiceChord(start, end), None)]
     filled = [*with_rests(chords, start, end)]
     tuplets = metric.tuplets([start, *(chord.end for chord in filled)])
     edges = sorted({edge for tuplet in tuplets for edge in (tuplet.start, tuplet.end)})
@@ -57,19 +57,19 @@ def symbols(chords: Sequence[WrittenChord], metric: Metric, start: int, end: int
     return printed
 
 
-def with_rests(chords: Sequence[WrittenChord], start: int, end: int) -> Iterator[WrittenChord]:
+def with_rests(chords: Sequence[VoiceChord], start: int, end: int) -> Iterator[VoiceChord]:
     """The chords of a voice, with a rest in each gap."""
     for chord in chords:
         if chord.start > start:
-            yield WrittenChord(start, chord.start)
+            yield VoiceChord(start, chord.start)
         yield chord
         start = chord.end
     if start < end:
-        yield WrittenChord(start, end)
+        yield VoiceChord(start, end)
 
 
 def _split(
-    start: int, end: int, chord: WrittenChord, metric: Metric, tuplet: Tuplet | None
+    start: int, end: int, chord: VoiceChord, metric: Metric, tuplet: Tuplet | None
 ) -> Iterator[Symbol]:
     """One symbol if that hides no beat, or else a cut at the strongest beat that it crosses."""
     cuts, index = _level(start, end, metric, tuplet)

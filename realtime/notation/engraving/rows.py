@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from realtime.notation.engraving.clefs import Clef, height_of
-from realtime.notation.engraving.durations import Symbol, Voice, WrittenChord
+from realtime.notation.engraving.durations import Symbol, Voice, VoiceChord
 from realtime.notation.engraving.metric import Metric
 from realtime.notation.written import WrittenNote
 
-Row = list[WrittenChord]
+Row = list[VoiceChord]
 
 
 def chords_by_voice(notes: Iterable[WrittenNote], shift: int) -> list[Row]:
@@ -22,7 +22,7 @@ def chords_by_voice(notes: Iterable[WrittenNote], shift: int) -> list[Row]:
         ends = [start + max(note.value for note in chord) for start, chord in chords.items()]
         ends = [*map(min, ends, [*chords][1:]), ends[-1]]
         spans = zip(chords.items(), ends, strict=True)
-        rows.append([WrittenChord(at + shift, end + shift, chord) for (at, chord), end in spans])
+        rows.append([VoiceChord(at + shift, end + shift, chord) for (at, chord), end in spans])
     return rows
 
 

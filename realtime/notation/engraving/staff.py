@@ -9,7 +9,7 @@ from realtime.notation.engraving.durations import (
     QUARTER,
     Symbol,
     Voice,
-    WrittenChord,
+    VoiceChord,
     symbols,
     with_rests,
 )
@@ -19,14 +19,14 @@ from realtime.notation.written import WrittenNote
 from spellers.pitch import sign_of
 
 
-def measured(chords: list[WrittenChord], metric: Metric, start: int, end: int) -> Voice:
+def measured(chords: list[VoiceChord], metric: Metric, start: int, end: int) -> Voice:
     """A voice with its rests and beams."""
     voice = symbols(chords, metric, start, end)
     beam(voice, metric)
     return voice
 
 
-def unmeasured(chords: list[WrittenChord], end: int) -> Voice:
+def unmeasured(chords: list[VoiceChord], end: int) -> Voice:
     """A voice in which each step is a black note head, or nothing to be seen."""
     return [
         Symbol(step, step + 1, chord, QUARTER, hidden=not chord.notes, stem="none")
