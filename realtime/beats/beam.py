@@ -11,18 +11,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime.beats.feels import BAR_RATINGS, BARS_AN_OCTAVE, LONGEST_GAP, SHORTEST_BAR_MS, STEPS
-from realtime.beats.network import FIRST_BAR, FIRST_GAP, Records
+from realtime.beats.feels import BAR_RATINGS, BARS_AN_OCTAVE, LONGEST_GAP, SHORTEST_BAR_MS
+from realtime.beats.network import FIRST_BAR, Records
 from spellers.jit import jitable, kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Chances = NDArray[np.float32]
+Beams = NDArray[np.float32]
 
 # TEMPO is the logarithm of a bar's length, and DOUBT its variance. LATE is how far the last chord
-# is thought to have missed its time, and LOOSE the variance of this player's gaps.
-COST, PLACE, GAP, PARENT, TEMPO, DOUBT, LATE, LOOSE = range(8)
-COLUMNS, WIDTH = 8, 16
+# is thought to have missed its time.
+COST, PLACE, GAP, PARENT, TEMPO, DOUBT, LATE = range(7)
+COLUMNS, WIDTH = 7, 16
 AFRESH = -1  # In place of a GAP: the count begins here.
 NEVER = 1e9
 
@@ -43,22 +44,21 @@ _SPREAD = 14.0  # or so much worse than the best of its feel.
 class Trust(NamedTuple):
     """The constants of the search, which are chosen when the network is fitted."""
 
-    places: float  # The weight of the network's rating of a place in the bar,
-    in_beat: float  # of a place in the beat, whichever beat that is,
-    gaps: float  # of a written gap,
-    bars: float  # and of a length of bar.
-    moves: float  # The weight of how often a gap follows a place in written music.
-    least_chance: float  # No place is rated lower.
+    places: float  # The weight of the network's rating of a place,
+    moves: float  # and of how often a gap follows a place in written music.
+    least_chance: float  # Nothing is rated lower.
     jitter_ms: float  # The spread of a key-down.
-    rubato: float  # The least spread of a gap, as a share of it.
-    learning: float  # How fast a player's own spread is learned.
+    rubato: float  # The spread of a gap, as a share of it.
     wander: float  # The spread of a second's change of tempo.
     pause: float  # The cost of time that counts for nothing,
     together: float  # of a chord that is written with the one before,
     upbeat: float  # of beginning off the bar line,
-    afresh: float  # of losing count,
-    told_tempo: float  # of straying from the tempo that the player asked for,
-    loyalty: float  # and of going back on a bar line that was sent.
+    afresh: float  # of losing count, as one plays
+    afresh_in_hindsight: float  # and when all has been heard,
+    told_tempo: float  # and of straying from the tempo that the player asked for.
+
+    def in_hindsight(self) -> "Trust":
+        return self._replace(afresh=self.afresh_in_hindsight)
 
     def as_records(self) -> Records:
         """As a kernel takes it with no delay."""
@@ -67,13 +67,12 @@ class Trust(NamedTuple):
 
 @kernel
 def step(
-    before: Floats,
-    after: Floats,
+    before: Beams,
+    after: Beams,
     chord: Floats,
     ratings: Chances,
     feels: Floats,
     place_ratings: Ints,
-    gap_ratings: Ints,
     moves: NDArray[np.float32],
     trusts: Records,
 ) -> None:
@@ -82,9 +81,11 @@ def step(
     `ratings` are the network's, as chances. `moves` has the cost of each gap from each place.
     """
     trust = trusts[0]
-    bars, gaps = np.empty(BAR_RATINGS), np.empty(LONGEST_GAP + 1)
     places = np.empty(place_ratings.shape[1])
-    rated_tempo = _rated_costs(ratings, gap_ratings, trust, bars, gaps)
+    likeliest = 0
+    for band in range(BAR_RATINGS):
+        if ratings[FIRST_BAR + band] > ratings[FIRST_BAR + likeliest]:
+            likeliest = band
     best = _best(before)
     row = np.empty(COLUMNS)
     for feel in range(len(feels)):
@@ -93,12 +94,9 @@ def step(
             beam[reading, COST], beam[reading, PLACE] = NEVER, -1
         for place in range(count):
             chance = ratings[place_ratings[feel, place]] + trust.least_chance
-            in_beat = trust.least_chance
-            for alike in range(place % STEPS, count, STEPS):
-                in_beat += ratings[place_ratings[feel, alike]]
             miss = abs((place / count - chord[SHARE] + 0.5) % 1 - 0.5) / _ON_PLACE
             places[place] = chord[PULL] * min(miss * miss, 1.0)
-            places[place] -= trust.places * math.log(chance) + trust.in_beat * math.log(in_beat)
+            places[place] -= trust.places * math.log(chance)
         # A player may begin anywhere, and begins again from a bar line.
         limit = lowest = NEVER
         for place in range(count if best < 0 else 1):
@@ -107,8 +105,8 @@ def step(
                     trust.afresh if best >= 0 else trust.upbeat * (place > 0)
                 )
                 row[PLACE], row[GAP], row[PARENT], row[LATE] = place, AFRESH, best, 0
-                row[TEMPO] = math.log(told_ms) if told_ms else rated_tempo
-                row[DOUBT], row[LOOSE] = 0.15**2 if told_ms else 0.3**2, 0.08**2
+                row[TEMPO] = math.log(told_ms) if told_ms else _SHORTEST + likeliest * _BAND
+                row[DOUBT] = 0.15**2 if told_ms else 0.3**2
                 limit = _offer(beam, row)
         if best < 0:
             continue
@@ -124,11 +122,12 @@ def step(
             place, since = int(old[PLACE]), max(chord[SINCE_MS] + old[LATE], 10.0)
             doubt = old[DOUBT] + trust.wander**2 * min(since / 1000, 2.0)
             played = since * count / math.exp(old[TEMPO])
-            cost += _tempo_cost(old[TEMPO], bars, told_ms, trust)
+            if told_ms:
+                cost += trust.told_tempo * (old[TEMPO] - math.log(told_ms)) ** 2
             longest = min(LONGEST_GAP, int(played * (1.8 + 15 * doubt)) + 3)
             for gap in range(int(chord[LEAST_GAP]), longest + 1):
                 to = (place + gap) % count
-                row[COST] = cost + gaps[gap] + trust.moves * moves[feel, place, gap] + places[to]
+                row[COST] = cost + trust.moves * moves[feel, place, gap] + places[to]
                 if row[COST] < limit:
                     row[PLACE], row[GAP], row[PARENT] = to, gap, feel * WIDTH + reading
                     _time(old, row, since, played, doubt, trust)
@@ -138,42 +137,15 @@ def step(
 
 
 @jitable
-def _rated_costs(
-    ratings: Chances, gap_ratings: Ints, trust: Trust, bars: Floats, gaps: Floats
-) -> float:
-    """Fill in the cost of each length of bar and of gap, and return the likeliest tempo."""
-    likeliest = 0
-    for band in range(BAR_RATINGS):
-        bars[band] = -trust.bars * math.log(ratings[FIRST_BAR + band] + 0.003)
-        likeliest = band if bars[band] < bars[likeliest] else likeliest
-    cost = 0.0
-    for gap in range(len(gaps)):
-        if gap == 0 or gap_ratings[gap] != gap_ratings[gap - 1]:
-            cost = -trust.gaps * math.log(ratings[FIRST_GAP + gap_ratings[gap]] + 0.003)
-        gaps[gap] = cost
-    return _SHORTEST + likeliest * _BAND
-
-
-@jitable
-def _tempo_cost(tempo: float, bars: Floats, told_ms: float, trust: Trust) -> float:
-    if told_ms:
-        return trust.told_tempo * (tempo - math.log(told_ms)) ** 2
-    band = min(max((tempo - _SHORTEST) / _BAND, 0.0), BAR_RATINGS - 1.001)
-    return float(bars[int(band)] * (1 - band % 1) + bars[int(band) + 1] * (band % 1))
-
-
-@jitable
-def _time(
-    old: Floats, row: Floats, since: float, played: float, doubt: float, trust: Trust
-) -> None:
+def _time(old: Beams, row: Floats, since: float, played: float, doubt: float, trust: Trust) -> None:
     """Add the cost of the gap's timing, and learn from it. `played` is the gap in steps."""
-    row[TEMPO], row[DOUBT], row[LATE], row[LOOSE] = old[TEMPO], doubt, 0, old[LOOSE]
+    row[TEMPO], row[DOUBT], row[LATE] = old[TEMPO], doubt, 0
     if row[GAP] == 0:  # A grace note, a spread chord, or a wrong note and the right one.
         row[COST] += trust.together + min(since / 100, trust.pause)
         return
     error = math.log(played / row[GAP])
     jitter = (trust.jitter_ms / since) ** 2
-    variance = trust.rubato**2 + old[LOOSE] + jitter + doubt
+    variance = trust.rubato**2 + jitter + doubt
     surprise = 1 + error * error / variance / _FREEDOM
     cost = (_FREEDOM + 1) / 2 * math.log(surprise) + math.log(variance / 0.03**2) / 2
     if error > 0 and trust.pause + error < cost:
@@ -184,11 +156,10 @@ def _time(
     row[TEMPO] += gain * doubt * error
     row[DOUBT] -= gain * doubt * doubt
     row[LATE] = gain * jitter * error * since / 2
-    row[LOOSE] += trust.learning * (max(error * error / surprise - jitter - doubt, 0) - old[LOOSE])
 
 
 @jitable
-def _offer(beam: Floats, row: Floats) -> float:
+def _offer(beam: Beams, row: Floats) -> float:
     """Keep a reading in place of its twin or of the worst. Returns the cost to beat from now on."""
     target = 0
     for reading in range(WIDTH):
@@ -209,7 +180,7 @@ def _offer(beam: Floats, row: Floats) -> float:
 
 
 @jitable
-def _best(beams: Floats) -> int:
+def _best(beams: Beams) -> int:
     """The cheapest reading, counted through all the feels, or -1 if there is none."""
     best, least = -1, NEVER
     for feel in range(len(beams)):
@@ -220,33 +191,14 @@ def _best(beams: Floats) -> int:
 
 
 @kernel
-def decide(history: Floats, newest: int, age: int, loyalty: float, chosen: Floats) -> int:
-    """Vote on whether a bar line comes before the chord that is `age` chords old.
+def decide(history: Beams, newest: int, age: int, chosen: Floats) -> int:
+    """Copy the best reading, as it stood `age` chords ago, to `chosen`. Returns its feel.
 
-    `history` is a ring of steps. The readings that lose the vote pay `loyalty`. The best of the
-    others is copied to `chosen` as it stood at that chord, and its feel is returned.
+    `history` is a ring of steps.
     """
-    now, then = history[newest % len(history)], history[(newest - age) % len(history)]
-    best = _best(now)
-    floor = now[best // WIDTH, best % WIDTH, COST]
-    forebears, says_line = np.zeros((2, len(now) * WIDTH), np.int64)
-    vote = 0.0
-    for reading in range(len(forebears)):
-        cost, at = now[reading // WIDTH, reading % WIDTH, COST], reading
-        if cost < NEVER:
-            for back in range(age):
-                at = int(history[(newest - back) % len(history), at // WIDTH, at % WIDTH, PARENT])
-            row = then[at // WIDTH, at % WIDTH]
-            forebears[reading], says_line[reading] = at, row[GAP] == AFRESH or row[GAP] > row[PLACE]
-            vote += (2 * says_line[reading] - 1) * math.exp(floor - cost)
-    least = NEVER
-    for reading in range(len(forebears)):
-        row = now[reading // WIDTH, reading % WIDTH]
-        if says_line[reading] != (vote > 0):
-            row[COST] += loyalty
-        elif row[COST] < least:
-            best, least = reading, row[COST]
-    at = int(forebears[best])
+    at = _best(history[newest % len(history)])
+    for back in range(age):
+        at = int(history[(newest - back) % len(history), at // WIDTH, at % WIDTH, PARENT])
     for column in range(COLUMNS):
-        chosen[column] = then[at // WIDTH, at % WIDTH, column]
+        chosen[column] = history[(newest - age) % len(history), at // WIDTH, at % WIDTH, column]
     return at // WIDTH

@@ -7,8 +7,6 @@ no ear tells 3/4 from 3/8, or 2/4 from 4/4 with its note values doubled.
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from realtime.notation.meter import Meter
 
 STEPS = 24  # To a beat.
@@ -50,10 +48,6 @@ _RATINGS_A_BEAT = 7
 BEATS = sum(feel.beats for feel in FEELS)
 NO_BEAT = BEATS * _RATINGS_A_BEAT  # The last rating, for aimless playing.
 PLACE_RATINGS = NO_BEAT + 1
-
-# The written gaps that are rated, in steps, and the one that stands for each other gap.
-GAPS = np.array([0, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24, 32, 36, 40, 48, 60, 72, 96, 144])
-GAP_RATING = np.searchsorted(np.sqrt(GAPS[:-1] * GAPS[1:]), np.arange(LONGEST_GAP + 1))
 
 # The lengths of bar that are rated.
 SHORTEST_BAR_MS, BARS_AN_OCTAVE, BAR_RATINGS = 400.0, 4, 19

@@ -53,7 +53,5 @@ class Follower:
         t = self.ear.close(self._cues, guess.share if guess else UNTOLD)
         self._logits[:] = 0
         self._network.rate(self._cues, self._logits, self._chances)
-        if guess:  # The network has not heard the tap, so it cannot rate the gap since.
-            self._chances[NO_BEAT + 1 :] = 1
         self.search.hear(t - self._last, self._chances)
         self._last, self._follows_tap = t, False

@@ -121,7 +121,7 @@ def _search(
     pulls = np.where(is_bound, CERTAIN, pull)
     shares = np.where(is_bound, heard.told, 0.0 if shares is None else shares)
     stands_apart = is_told | np.roll(is_told, 1)
-    search = Search(priors, trust(), len(heard.times))
+    search = Search(priors, trust().in_hindsight(), len(heard.times))
     gaps = np.diff(heard.times, prepend=heard.times[0])
     for gap, chances, *told in zip(gaps, heard.chances, shares, pulls, stands_apart, strict=True):
         search.hear(gap, chances, *told)

@@ -1,4 +1,4 @@
-"""The network that rates each chord: its place, the written gap before it, and its bar's length.
+"""The network that rates each chord: its feel and place, and its bar's length.
 
 Its first stage runs forward, as one plays. In hindsight a second stage of the same make runs back
 over what the first remembered, and adds to its ratings.
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime.beats.cues import CUES
-from realtime.beats.feels import BAR_RATINGS, GAPS, PLACE_RATINGS
+from realtime.beats.feels import BAR_RATINGS, PLACE_RATINGS
 from spellers.jit import kernel
 from spellers.network import (
     Floats,
@@ -29,7 +29,7 @@ from spellers.network import (
 Records = NDArray[np.void]  # An array of one, which is how a kernel takes a record.
 
 WEIGHTS = Path(__file__).with_name("weights")
-FIRST_GAP, FIRST_BAR = PLACE_RATINGS, PLACE_RATINGS + len(GAPS)
+FIRST_BAR = PLACE_RATINGS
 RATINGS = FIRST_BAR + BAR_RATINGS
 INTAKE, MEMORY = 64, 96
 THOUGHT = INTAKE + MEMORY  # What a stage makes of a chord, and what it remembers.
@@ -97,6 +97,5 @@ def _rate(
     for rating in range(RATINGS):
         logits[rating] += state.outputs[rating]
         chances[rating] = logits[rating]
-    softmax(chances[:FIRST_GAP])
-    softmax(chances[FIRST_GAP:FIRST_BAR])
+    softmax(chances[:FIRST_BAR])
     softmax(chances[FIRST_BAR:])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from realtime.beats import beam
 from realtime.beats.beam import COLUMNS, COST, WIDTH, Chances, Ints, Trust
-from realtime.beats.feels import GAP_RATING, LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
+from realtime.beats.feels import LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
 from realtime.beats.network import WEIGHTS, Records
 from realtime.beats.priors import Priors
 
@@ -46,7 +46,7 @@ def trust() -> Trust:
 
 
 @lru_cache(maxsize=16)
-def _tables(feels: tuple[Feel, ...], weights: Path) -> tuple[Ints, Ints, NDArray[np.float32]]:
+def _tables(feels: tuple[Feel, ...], weights: Path) -> tuple[Ints, NDArray[np.float32]]:
     with np.load(weights / "moves.npz") as file:
         by_beat = file["costs"].reshape(-1, STEPS, LONGEST_GAP + 1)
     most = max(feel.places for feel in feels)
@@ -56,7 +56,7 @@ def _tables(feels: tuple[Feel, ...], weights: Path) -> tuple[Ints, Ints, NDArray
         beats = [rated_beat(feel, beat) for beat in range(feel.beats)]
         ratings[index, : feel.places] = place_ratings(feel)
         moves[index, : feel.places] = np.concatenate(by_beat[beats])
-    return ratings, GAP_RATING.astype(np.int64), moves
+    return ratings, moves
 
 
 class Search:
@@ -66,7 +66,7 @@ class Search:
         self, priors: Priors, constants: Trust, depth: int, weights: Path = WEIGHTS
     ) -> None:
         self.count = 0
-        self._feels, self._loyalty = priors.feels, constants.loyalty
+        self._feels = priors.feels
         self._trust = constants.as_records()
         self._trust_unrated = constants._replace(moves=1.0).as_records()
         self._told = np.array([(each.places, priors.bar_ms(each)) for each in self._feels], float)
@@ -95,11 +95,11 @@ class Search:
         """Where a chord is, without taking it. With no ratings, written music counts in full."""
         self._chord[:] = since_ms, share, pull, False
         self._step(chances, self._trust_unrated)
-        return self._decide(self.count, 0, 0.0)
+        return self._decide(self.count, 0)
 
     def decide(self, age: int) -> Place:
-        """Settle the place of the chord that is so many chords old."""
-        return self._decide(self.count - 1, age, self._loyalty)
+        """The place of the chord that is so many chords old, by all that has been heard."""
+        return self._decide(self.count - 1, age)
 
     def path(self) -> list[Place]:
         """The best reading of all the chords, which must be no more than `depth`."""
@@ -116,8 +116,8 @@ class Search:
         before, after = self._history[at - 1], self._history[at]
         beam.step(before, after, self._chord, chances, self._told, *self._tables, constants)
 
-    def _decide(self, newest: int, age: int, loyalty: float) -> Place:
-        feel = beam.decide(self._history, newest, age, loyalty, self._chosen)
+    def _decide(self, newest: int, age: int) -> Place:
+        feel = beam.decide(self._history, newest, age, self._chosen)
         return self._place(feel, self._chosen.tolist())
 
     def _place(self, feel: int, row: list[float]) -> Place:

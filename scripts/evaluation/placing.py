@@ -14,7 +14,7 @@ from evaluation.barlines import JITTER_MS, retimed
 from evaluation.listening import PLAIN_VELOCITY, keystrokes
 from realtime.engine.engine import Engine
 from realtime.midi.spec import CONTROL, SUSTAIN
-from realtime.notation.meter import MINUTE_MS, SLOWEST_BPM, beats_in, quarters_in
+from realtime.notation.meter import FASTEST_BPM, MINUTE_MS, SLOWEST_BPM, beats_in, quarters_in
 from realtime.transcription import Hints, Played, transcribe
 from spellers.keys import Key
 from spellers.pitch import Pitch, place_from
@@ -65,7 +65,7 @@ def hints_for(piece: LabelledPiece) -> Hints:
     bars, firsts = np.unique(printed[known], return_index=True)
     times, meter = piece.onsets[known[firsts]], meter_of(int(piece.meters[known[0]]))
     bar_ms = np.median((times[4:] - times[:-4]) / (bars[4:] - bars[:-4]))
-    bpm = max(SLOWEST_BPM, round(float(MINUTE_MS * beats_in(meter) / bar_ms), -1))
+    bpm = float(np.clip(round(MINUTE_MS * beats_in(meter) / bar_ms, -1), SLOWEST_BPM, FASTEST_BPM))
     is_first = piece.onsets[known[0]] - piece.onsets[0] < 100
     return Hints(meter, bpm, upbeat=-bars[0] % 1 * quarters_in(meter) if is_first else None)
 

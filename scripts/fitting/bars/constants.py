@@ -23,22 +23,18 @@ from realtime.notation.meter import MINUTE_MS, beats_in
 from spellers.choices import LOOKAHEAD
 
 START = Trust(
-    places=0.2,
-    in_beat=0.2,
-    gaps=0.3,
-    bars=0.1,
-    moves=0.5,
-    least_chance=0.005,
-    jitter_ms=25.0,
-    rubato=0.04,
-    learning=0.08,
-    wander=0.025,
-    pause=7.0,
+    places=0.6,
+    moves=0.6,
+    least_chance=0.001,
+    jitter_ms=20.0,
+    rubato=0.09,
+    wander=0.04,
+    pause=4.0,
     together=2.0,
-    upbeat=3.0,
-    afresh=30.0,
+    upbeat=4.0,
+    afresh=14.0,
     told_tempo=2.0,
-    loyalty=1.0,
+    afresh_in_hindsight=45.0,
 )
 GENERATION = 10
 SPREAD = 0.35  # Of a trial's constants, as a logarithm.
@@ -96,7 +92,7 @@ def placed(case: Case, trust: Trust, weights: Path) -> Floats:
         while (judged := len(paths[0])) <= chord and case.due[judged] <= chord:
             paths[0].append(search.decide(chord - judged))
     for priors, chances, pull in (Priors(), case.kept, 0.0), (case.priors, case.told, CERTAIN):
-        search = Search(priors, trust, len(case.gaps), weights)
+        search = Search(priors, trust.in_hindsight(), len(case.gaps), weights)
         for chord, gap in enumerate(case.gaps):
             search.hear(gap, chances[chord], case.first_share, 0.0 if chord else pull)
         paths.append(search.path())

@@ -26,6 +26,9 @@ from realtime.notation.meter import MINUTE_MS, beats_in
 
 CHORDS = 112  # Of each example.
 ONSETS = CHORDS + 22  # Some are left out, and quick ones merge.
+# The network also learns to rate the written gap before each chord. The search has no use for that.
+GAPS = np.array([0, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24, 32, 36, 40, 48, 60, 72, 96, 144])
+_GAP_RATING = np.searchsorted(np.sqrt(GAPS[:-1] * GAPS[1:]), np.arange(LONGEST_GAP + 1))
 UNRATED = -100  # PyTorch's losses pass over it.
 AIMLESS, PULSE, CHANGING = 0.04, 0.04, 0.06  # Shares of the examples.
 
@@ -132,7 +135,7 @@ def _example(
     steps = steps[np.searchsorted(known, np.arange(len(times))).clip(max=len(known) - 1)]
     gaps = np.diff(steps).clip(0, LONGEST_GAP)
     answers[:, 0] = np.array(feels.place_ratings(score.feel))[steps % score.feel.places]
-    answers[1:, 1] = feels.GAP_RATING[gaps]
+    answers[1:, 1] = _GAP_RATING[gaps]
     octaves = math.log2(score.bar_ms / feels.SHORTEST_BAR_MS)
     answers[:, 2] = min(max(round(octaves * feels.BARS_AN_OCTAVE), 0), feels.BAR_RATINGS - 1)
     np.add.at(moves, (_first_row(score.feel) + steps[:-1] % score.feel.places, gaps), 1)

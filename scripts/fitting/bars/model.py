@@ -7,15 +7,18 @@ from torch import Tensor, nn
 from torch.nn import functional
 from tqdm import trange
 
-from fitting.bars.examples import CHORDS, Examples
-from realtime.beats.network import FIRST_BAR, FIRST_GAP, INPUTS, INTAKE, MEMORY, RATINGS, THOUGHT
+from fitting.bars.examples import CHORDS, GAPS, Examples
+from realtime.beats.network import FIRST_BAR, INPUTS, INTAKE, MEMORY, RATINGS, THOUGHT
 from spellers.network import write_weights
 
 CHORDS_AN_UPDATE = 24 * CHORDS
 LENGTHS = (CHORDS // 4, CHORDS // 2, CHORDS, CHORDS)  # A short tune must do without more hindsight.
 LEARNING_RATE, WEIGHT_DECAY = 8e-3, 0.08
 DROPOUT = 0.06
-HEADS = ((0, FIRST_GAP, 1.0), (FIRST_GAP, FIRST_BAR, 0.6), (FIRST_BAR, RATINGS, 0.25))
+# Where the ratings of place, gap and bar lie, and the weight of each in the loss.
+AFTER_GAPS, OUTPUTS = FIRST_BAR + len(GAPS), RATINGS + len(GAPS)
+HEADS = ((0, FIRST_BAR, 1.0), (FIRST_BAR, AFTER_GAPS, 0.6), (AFTER_GAPS, OUTPUTS, 0.25))
+SHIPPED = [*range(FIRST_BAR), *range(AFTER_GAPS, OUTPUTS)]
 
 
 class Stage(nn.Module):  # type: ignore[misc]
@@ -23,7 +26,7 @@ class Stage(nn.Module):  # type: ignore[misc]
         super().__init__()
         self.intake = nn.Linear(inputs, INTAKE)
         self.memory = nn.LSTM(INTAKE, MEMORY)
-        self.ratings = nn.Linear(THOUGHT, RATINGS)
+        self.ratings = nn.Linear(THOUGHT, OUTPUTS)
 
     def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
         taken = self.intake(inputs).relu()
@@ -38,7 +41,7 @@ class Stage(nn.Module):  # type: ignore[misc]
                 torch.cat([lstm.weight_ih_l0, lstm.weight_hh_l0], 1),
                 lstm.bias_ih_l0 + lstm.bias_hh_l0,
             ),
-            "ratings": (self.ratings.weight, self.ratings.bias),
+            "ratings": (self.ratings.weight[SHIPPED], self.ratings.bias[SHIPPED]),
         }
         layers = {
             name: (weight.detach().numpy().T, bias.detach().numpy())
