@@ -26,7 +26,7 @@ def main() -> None:
     add("--output", type=Path, default=WEIGHTS, help="a folder")
     add("--examples", type=int, default=60_000, help="how many excerpts to play")
     add("--updates", type=int, default=10_000, help="of the network; 0 keeps the one that is there")
-    add("--trials", type=int, default=200, help="of constants")
+    add("--trials", type=int, default=80, help="of constants")
     add("--seed", type=int, default=0)
     arguments = parser.parse_args()
     paths = {path.name.partition(".")[0]: path for path in arguments.tables}

@@ -49,7 +49,9 @@ def test_the_kernels_compute_what_is_fitted(tmp_path):
     cues = gather({"hymns": scores}, 1, 0).cues[0, :20].astype(np.float32)
     fitted = model(torch.from_numpy(cues)[:, None])
     for ours, logits in zip(network.rate_all(cues, tmp_path), fitted, strict=True):
-        chances = torch.cat([logits[:, 0, first:last].softmax(1) for first, last, _ in HEADS[::2]], 1)
+        chances = torch.cat(
+            [logits[:, 0, first:last].softmax(1) for first, last, _ in HEADS[::2]], 1
+        )
         assert ours == pytest.approx(chances.detach().numpy(), abs=1e-3)
 
 
