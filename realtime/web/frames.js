@@ -5,12 +5,14 @@
 
 import { notify } from "./controls/status.js";
 
+const MOST_RUSHED = 2; // The keys of a chord go down over two frames.
 const FAULT = "A part of this page has failed. The rest goes on, and the take is not affected.";
 
 export class Frames {
   #views = [];
   #changed = new Set();
-  #putOff = null; // The topics that only the urgent views have drawn.
+  #putOff = new Set(); // The topics that only the urgent views have drawn.
+  #rushed = 0; // For so many frames running.
   #isAsked = false;
   #failed = new Set();
 
@@ -33,12 +35,13 @@ export class Frames {
     this.#isAsked = true;
   }
 
-  /** The frame of a key-down has only the views that are `isUrgent`. No view waits twice running. */
+  /** The frame of a key-down has only the views that are `isUrgent`. */
   #draw() {
     const topics = this.#changed;
-    const all = new Set([...topics, ...(this.#putOff ?? [])]);
-    const isRushed = topics.has("struck") && !topics.has("all") && !this.#putOff;
-    [this.#changed, this.#putOff, this.#isAsked] = [new Set(), isRushed ? topics : null, false];
+    const all = new Set([...topics, ...this.#putOff]);
+    const isRushed = topics.has("struck") && !all.has("all") && this.#rushed < MOST_RUSHED;
+    [this.#changed, this.#isAsked] = [new Set(), false];
+    [this.#putOff, this.#rushed] = isRushed ? [all, this.#rushed + 1] : [new Set(), 0];
     if (isRushed) this.#ask();
     for (const view of this.#views) {
       const own = view.isUrgent ? topics : all;

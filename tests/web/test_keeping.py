@@ -113,6 +113,7 @@ def test_double_bars_are_mended_by_the_first_button_and_each_step_is_undone(birt
         display.button("Undo").tap()
         assert hints_after(display)["meter"] == meter
     display.page.reload()  # What came before a page goes all at once.
+    display.button("Score").tap()
     display.button("Undo").tap()
     assert hints_after(display) == {}
     expect(display.button("Undo")).to_be_disabled()
@@ -172,7 +173,9 @@ def test_bars_are_selected_by_touch_and_saved_and_printed_under_their_numbers(bi
     assert len(numbers) == 3
     display.button("Print").tap()
     assert [re.match(r"Bar (\d+)", bar)[1] for bar in printed(display)] == numbers
-    assert read_score(display, within="#paper") == ["D4 C4 G4 F4 C4 C4 C5 A4 F4"]
+    [heads] = read_score(display, within="#paper")
+    assert heads.endswith("D4 C4 G4 F4 C4 C4 C5 A4 F4")
+    assert len(heads.split()) == file.count("<pitch>")
     assert display("#paper .line").evaluate_all(FINAL_BAR_LINE)
 
 

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pictures import Stroke, perform, tune
+from realtime import Engine
 from tests.support.daemon import Daemon
 from tests.web.display import (
     PHONE,
@@ -51,7 +52,8 @@ def write_passages(client, count, *keys):
     for _ in range(count):
         client.play(*keys or [72])
         client.send("reset")
-        number = client.expect("passage", closed=True)["number"]
+        first = client.expect("note_on")["id"]
+        number = client.expect("passage", first=first, closed=True)["number"]
     return number
 
 
@@ -206,17 +208,29 @@ def test_a_late_page_has_the_whole_take_and_draws_only_what_is_near(score, clien
     assert display("#score .system").count() < 12
 
 
-def test_a_new_bar_engraves_only_the_last_system(score, client):
-    client.send("set_tempo", bpm=120, meter="1/4")
-    display = score("&staff=treble", viewport=PHONE)
-    press(client, "C5")
-    expect(display("#score [data-full]")).to_have_count(0)
-    perform(client.socket, [Stroke(74, 500 * bar, 500 * bar + 450) for bar in range(14)])
-    first = display("#score [data-full]").first.element_handle()
-    before = len(bars(display))
-    perform(client.socket, [Stroke(74, 500 * bar, 500 * bar + 450) for bar in range(3)])
-    display.until(lambda: len(bars(display)) > before)
-    assert first.evaluate("system => system.isConnected")
+def test_a_new_bar_engraves_only_the_last_system_and_moves_no_break(display):
+    engine, messages = Engine(tempo=120, meter="2/4", rules_only=True), []
+    for beat in range(40):
+        messages += engine.midi([0x90, 72 + beat % 3, 80], 500 * beat)
+        messages += engine.midi([0x80, 72 + beat % 3, 0], 500 * beat + 450)
+    measures = [m | {"chords": []} for m in messages if m["type"] == "measure" and m["final"]]
+    before, after, wider = display.page.evaluate(
+        """async (measures) => {
+            const { Engraver, layoutOf } = await import("./score/engraver.js");
+            const { Settings } = await import("./settings.js");
+            const [engraver, layout] = [new Engraver(), layoutOf(new Settings(), 500)];
+            const ask = async (job) => (await engraver.ask({ layout, measures, ...job })).systems;
+            const drawn = await ask({ measures: measures.slice(0, -1) });
+            const wider = { ...layout, width: 620 };
+            return [drawn, await ask({ drawn }), await ask({ drawn, layout: wider })];
+        }""",
+        measures,
+    )
+    assert len(before) > 2
+    assert [system["picture"] for system in after[:-1]] == [None] * (len(after) - 1)
+    assert after[-1]["picture"]["bars"][-1]["number"] == measures[-1]["number"]
+    # With room for another bar, as when notes are rewritten longer, lines still begin as they did.
+    assert [system["firsts"] for system in wider] == [system["firsts"] for system in after]
 
 
 @pytest.mark.parametrize("viewport", [PROJECTOR, TABLET])
@@ -233,7 +247,7 @@ def test_looking_back_by_keys_wheel_and_touch(score, client):
     display = score(viewport=PHONE, has_touch=True)
     expect(display(".passage")).to_have_count(write_passages(client, 6))
     at_rest(display)
-    first, last = passage(display, 1), passage(display, 6)
+    first, last = passage(display, 1).locator(".heading"), passage(display, 6).locator(".system")
     page, now = display.page, display.button("Now")
 
     def is_at_now():

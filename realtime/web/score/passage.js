@@ -80,8 +80,8 @@ export class Passage {
     this.#fetched = { score, told, isLead, query: JSON.stringify(query) };
   }
 
-  /** What the engraver must be asked, or null if the systems are up to date. */
-  jobFor(layout, nextFirst) {
+  /** What the engraver must be asked, or null. With `isSlow`, no score is soon to be expected. */
+  jobFor(layout, nextFirst, isSlow) {
     const fetched = this.#fetched?.isLead === layout.isLead ? this.#fetched : null;
     const isClosed = Boolean(fetched?.told.closed);
     const replaced = fetched?.told.bars?.[1] ?? -Infinity;
@@ -95,9 +95,9 @@ export class Passage {
       before.fetched === fetched &&
       before.measures.length === measures.length &&
       before.measures.every((measure, index) => measure === measures[index]);
-    // With only its last bars, a late page would show the passage's end as its beginning.
-    const isPartial = !fetched && (this.told.closed || measures[0]?.first !== this.told.first);
-    if (isSame || isPartial) return null;
+    // A late page waits for the score: the feed's last bars would pass for the passage's first.
+    const isLate = this.told.closed || measures[0]?.first !== this.told.first;
+    if (isSame || (!fetched && (measures.length === 0 || (isLate && !isSlow)))) return null;
     const drawn = before?.layout === layout ? this.systems : [];
     return {
       source: { layout, fetched, measures },

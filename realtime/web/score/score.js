@@ -180,7 +180,7 @@ export class Score {
     }
     for (const passage of wanted) {
       const nextFirst = passages[passages.indexOf(passage) + 1]?.told.first ?? Infinity;
-      const { source, ...job } = passage.jobFor(layout, nextFirst) ?? {};
+      const { source, ...job } = passage.jobFor(layout, nextFirst, this.#isSlow) ?? {};
       if (!source) continue;
       const show = ({ systems }) =>
         !passage.isHidden && passage.show(source, systems, this.#page.settings);
@@ -192,7 +192,7 @@ export class Score {
     this.#isFetching = true;
     const timer = setTimeout(() => {
       this.#isSlow = true;
-      this.#page.redraw("selection");
+      this.#page.redraw("score");
     }, SLOW_MS);
     try {
       await passage.fetch(layout);
