@@ -8,7 +8,7 @@ from spellers.harmony.model import BASS, KINDS, MEMBER, NO_CHORD
 from spellers.network import Floats
 from spellers.pitch import Pitch, chromatic_place, pitch_class, place_from, writable
 
-_ROOT_POSITION = 0.7  # The log odds that another bass must make up: a plain symbol reads easier.
+_OPENS_LOWEST = 2.0  # Log odds for the bass, if a chord begins with the lowest of all its notes.
 _VOICING = 3  # So many pitch classes, struck together, may bring a sixth or a ninth to a name.
 _FIFTH = 7
 
@@ -30,8 +30,9 @@ def symbol_of(
     tones = {pitch_class(root + fifths): root + fifths for fifths in _FIFTHS[kind]}
     names = {pitch.midi % 12: pitch.place for pitch in reversed(heard)}
     odds = ratings[BASS:].tolist()
-    odds[pc] += _ROOT_POSITION
-    basses = [pc, *(tones.keys() & names.keys()), min(struck).midi % 12]
+    if (opening := min(struck).midi) <= min(heard).midi and opening % 12 in tones:
+        odds[opening % 12] += _OPENS_LOWEST
+    basses = [pc, *(tones.keys() & names.keys()), opening % 12]
     lowest = max(basses, key=odds.__getitem__)
     bass = tones.get(lowest, names.get(lowest, root))
     members = {p.midi % 12: p.place for p in struck if odds[MEMBER - BASS + p.midi % 12] > 0}
