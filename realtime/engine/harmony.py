@@ -11,7 +11,7 @@ from realtime.faults import Guard
 from realtime.notation.note import Fields, Note, key_fields
 from spellers.chords.roman import Tonality
 from spellers.harmony.cues import COLUMNS, END, GAP_MS, LONGEST_MS, REACH, RELEASE, REST_MS
-from spellers.harmony.model import BEGINS, NO_CHORD, RATINGS, Rater, next_chord
+from spellers.harmony.model import BEGINS, NO_CHORD, RATINGS, Rater, next_chord, opening_scores
 from spellers.harmony.symbols import symbol_of
 from spellers.keys import Key
 
@@ -39,6 +39,7 @@ class Harmony:
         self._due = self._rest = math.inf
         # The chord, and the ratings and notes of the moment at which it was heard.
         self._chord, self._ratings = NO_CHORD, np.zeros(RATINGS, np.float32)
+        self._scores = opening_scores()
         self._heard: list[Note] = []
         self._struck = 0  # So many of those notes are the moment's own.
         self._named: object = None  # All that `fields` was made from.
@@ -76,13 +77,14 @@ class Harmony:
         self._chord, self._count, self._claim = NO_CHORD, 0, -math.inf
         self._moment, self._sounding = [*islice(sounding, REACH)], []
         self._due, self._rest = t + GAP_MS, math.inf
+        self._scores = opening_scores()
         self._recent.clear()
 
     def listen(self, now: float) -> None:
         """Hear the keys that have just gone down, or the rest."""
         moment, self._moment, self._due = self._moment, [], math.inf
         if now >= self._rest:
-            self._chord, self._rest = NO_CHORD, math.inf
+            self._chord, self._scores, self._rest = NO_CHORD, opening_scores(), math.inf
         elif moment:
             before, self._chord = self._chord, NO_CHORD
             with _HEARING:
@@ -116,7 +118,7 @@ class Harmony:
         (ratings,) = self._rater.rate(self._rows[: self._count], (first, self._count), now)
         if (claim := min(ratings.item(BEGINS), 0) + _FADING * now) >= self._claim:
             self._beginning, self._claim = moment[0].id, claim
-        if (chord := next_chord(ratings, before)) is not None:
+        if (chord := next_chord(ratings, before, self._scores)) is not None:
             self._ratings, self._struck, self._first = ratings, len(moment), self._beginning
             self._heard = [*moment, *reversed(self._recent)]
         self._chord = before if chord is None else chord

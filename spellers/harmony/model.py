@@ -49,6 +49,7 @@ BASS = BEGINS + 1
 MEMBER = BASS + 12
 RATINGS = MEMBER + 12
 
+# How much a moment counts live, and the log odds against a change. Chosen on validation pieces.
 LIVE_WEIGHT, LIVE_COST = 1.5, 1.5
 
 _WIDE, _NARROW = 64, 48
@@ -139,8 +140,7 @@ def best_stretches(
     the first stretch go on with `before`.
     """
     gains = ratings[:, :BEGINS] * np.array(weights, np.float32)[:, None]
-    scores = np.full(BEGINS, -np.inf, np.float32)
-    scores[before], trail = 0, []
+    scores, trail = opening_scores(before), []
     for gain, begins in zip(gains, ratings[:, BEGINS].tolist(), strict=True):
         best = int(scores.argmax())
         scores -= scores[best]
@@ -155,8 +155,21 @@ def best_stretches(
     return stretches[::-1]
 
 
-def next_chord(ratings: Floats, before: int) -> int | None:
-    """One step of `best_stretches`, with no going back: the chord that begins, if one does."""
-    best = int(ratings[:BEGINS].argmax())
-    gain = ratings.item(best) - ratings.item(before)
-    return best if LIVE_WEIGHT * gain + ratings.item(BEGINS) > LIVE_COST else None
+def next_chord(ratings: Floats, before: int, scores: Floats) -> int | None:
+    """One step of `best_stretches`, with no going back: the chord that begins, if one does.
+
+    `scores` is brought up to date. Through it, the notes of a broken chord add up.
+    """
+    begins = ratings.item(BEGINS) - LIVE_COST
+    np.maximum(scores, begins, out=scores)
+    scores += LIVE_WEIGHT * ratings[:BEGINS]
+    best = int(scores.argmax())
+    scores -= scores[best]
+    return best if best != before or begins > 0 else None
+
+
+def opening_scores(chord: int = NO_CHORD) -> Floats:
+    """Each chord's log odds against the one that is in force, before anything is heard."""
+    scores = np.full(BEGINS, -np.inf, np.float32)
+    scores[chord] = 0
+    return scores

@@ -104,13 +104,13 @@ def test_the_chord_of_an_oom_pah_stands_at_its_bass():
     assert [(chord["symbol"], chord["position"]) for chord in bar["chords"]] == [("C", 0)]
 
 
-@pytest.mark.parametrize(("tune", "symbol"), [((76, 74, 72), "C"), ((74,), "Cadd9")])
-def test_a_passing_note_of_the_tune_adds_nothing_to_the_symbol(tune, symbol):
+@pytest.mark.parametrize("tune", [(76, 74, 72), (74,)])
+def test_a_note_of_the_tune_adds_nothing_to_the_symbol(tune):
     events = [(10, (0xB0, 64, 127)), *note(0, 36, 400)]
     events += [event for beat, key in enumerate(tune) for event in note(500 * beat, key, 450)]
     events += [event for t in (500, 1000) for key in (52, 55) for event in note(t, key, 400)]
     (bar,) = perform(events, tempo=120, meter="3/4").all("bar")
-    assert [chord["symbol"] for chord in bar["chords"]] == [symbol]
+    assert [chord["symbol"] for chord in bar["chords"]] == ["C"]
 
 
 def test_the_last_bar_of_an_exercise_keeps_its_signature():
