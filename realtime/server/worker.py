@@ -26,6 +26,7 @@ from realtime.takes.thread import CallThread
 # A worker at work gives a sign of life each second. It has hung if it gives none for so long:
 # because it is stopped, or waits for something, or has used up a job's processor time.
 PATIENCE_S, SIGN_S = 20.0, 1.0
+START_S = 40.0  # More for a new worker, which gives no sign while it loads.
 PROCESSOR_S, PROCESSOR_S_A_NOTE = 120.0, 0.002  # The first job may have to compile.
 NICENESS = 5
 
@@ -54,11 +55,13 @@ class Worker:
         """Raises WorkerError, and the job's NotFound or StoreError."""
         budget = PROCESSOR_S + PROCESSOR_S_A_NOTE * notes
         async with self._turn:
-            self._last_sign = time.monotonic()
+            is_new = self.process is None or self.process.poll() is not None
+            self._last_sign = time.monotonic() + START_S * is_new
             asked = self._thread.call(partial(self._ask, job, budget))
             while not asked.done():
                 if (left := self._last_sign + PATIENCE_S - time.monotonic()) <= 0:
                     self._kill()
+                    await asyncio.wait([asked], timeout=SIGN_S)
                     raise WorkerError(_GONE.format("hung"))
                 await asyncio.wait([asked], timeout=left)
         answer = asked.result()

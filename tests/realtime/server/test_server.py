@@ -119,7 +119,9 @@ def test_a_client_that_joins_at_any_moment_knows_what_an_early_one_knows(served,
     rng, joined = random.Random(seed), threading.Event()
 
     def play():
-        while not joined.wait(rng.choice([0.001, 0.002, 0.04])):
+        for _ in range(150):  # On a busy machine, endless playing would outrun the joining.
+            if joined.wait(rng.choice([0.001, 0.002, 0.04])):
+                break
             for _ in range(rng.randint(1, 12)):
                 key = [0x90, rng.randint(48, 72), rng.choice([0, 80])]
                 served.hear(*(key if rng.random() < 0.9 else [0xB0, 64, rng.choice([0, 127])]))
@@ -420,8 +422,7 @@ def test_a_worker_that_hangs_or_dies_gives_a_503_and_is_replaced(served, monkeyp
     record(served, 10_000 * (fate == "died"))  # More than the pipe holds.
     with served.raw(SAVE) as saving:
         if fate == "died":
-            wait_until(served.library.worker._turn.locked)
-            time.sleep(0.2)
+            wait_until(lambda: not select.select([], [process.stdin], [], 0)[1])
             process.kill()
         head, body = answer_on(saving)
     monkeypatch.undo()
