@@ -127,4 +127,8 @@ def grace_cost(before: Note | None, note: Note, main: Note, quarter_ms: float) -
     is_lone = before is None or note.onset - before.onset > 2.5 * gap
     cost = LONE_GRACE if is_lone and key_up(main) - main.onset > 1.5 * gap else GRACE
     cost += LEAP * (abs(main.pitch.midi - note.pitch.midi) > STEP)
-    return cost + MEASURABLE * (gap > MEASURABLE_QUARTERS * quarter_ms) + max(0.0, gap - 80) / 25
+    slowness = max(0.0, gap - 80) / 25
+    # One that is both slow and nearly a sixteenth is the short note of a dotted pair.
+    return cost + (
+        MEASURABLE + 3 * slowness if gap > MEASURABLE_QUARTERS * quarter_ms else slowness
+    )

@@ -74,6 +74,12 @@ def test_an_early_downbeat_stays_in_its_bar():
     assert rhythm(*given, error_ms=10).rhythm() == " | ".join(["4 4 4 4"] * 4)
 
 
+def test_a_late_sixteenth_before_a_bar_line_is_no_grace_note():
+    bars = [[(0, 1.8, "E5"), (2.02, 0.68, "C5"), (2.8, 0.2, "C5")]] * 3 + [[(0, 3, "D5")]]
+    given = [(3 * n + at, *rest) for n, bar in enumerate(bars) for at, *rest in bar]
+    assert rhythm(*given, meter=(3, 4), error_ms=5).rhythm() == "2 8. 16 | " * 3 + "2."
+
+
 def test_rough_eighths_get_no_tuplet_and_no_swing():
     score = rhythm(*line(SCALE * 16, 0.5, held=0.9), error_ms=28)
     assert not score.texts("time-modification")
