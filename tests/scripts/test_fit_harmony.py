@@ -23,7 +23,7 @@ CORPUS = Path(__file__).parents[1] / "corpus"
 
 @pytest.mark.parametrize(
     ("table", "floors"),
-    [("tunes", (91, 95, 88)), ("lieder", (70, 78, 60))],
+    [("tunes", (91, 97, 87)), ("lieder", (77, 80, 68))],
     ids=["tunes", "lieder"],
 )
 def test_the_shipped_weights_keep_their_floors(table, floors, monkeypatch, capsys):
