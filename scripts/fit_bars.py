@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from corpus import read_pedals, read_pieces, table_for_fitting
-from fitting.bars.constants import choose, real_case, simulated_case
+from fitting.bars.constants import START, choose, real_case, simulated_case
 from fitting.bars.examples import TABLES, Tables, draw, gather, move_costs
 from fitting.bars.scores import scores_in
 from realtime.beats.network import WEIGHTS
@@ -26,7 +26,6 @@ def main() -> None:
     add("--output", type=Path, default=WEIGHTS, help="a folder")
     add("--examples", type=int, default=60_000, help="how many excerpts to play")
     add("--updates", type=int, default=10_000, help="of the network; 0 keeps the one that is there")
-    add("--trials", type=int, default=80, help="of constants")
     add("--seed", type=int, default=0)
     arguments = parser.parse_args()
     paths = {path.name.partition(".")[0]: path for path in arguments.tables}
@@ -46,8 +45,8 @@ def main() -> None:
     if PLAYED in paths:
         played = (piece for piece in read_pieces(paths[PLAYED]) if not piece.is_evaluated)
         groups.append([real_case(piece, output) for piece in played])
-    chosen = choose(groups, output, arguments.trials, random)
-    (output / "trust.json").write_text(json.dumps(chosen._asdict(), indent=2) + "\n")
+    chosen = {way: choose(way, groups, output)._asdict() for way in START}
+    (output / "trust.json").write_text(json.dumps(chosen, indent=2) + "\n")
 
 
 def _scores(paths: dict[str, Path]) -> tuple[Tables, Tables]:

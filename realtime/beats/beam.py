@@ -53,12 +53,9 @@ class Trust(NamedTuple):
     pause: float  # The cost of time that counts for nothing,
     together: float  # of a chord that is written with the one before,
     upbeat: float  # of beginning off the bar line,
-    afresh: float  # of losing count, as one plays
-    afresh_in_hindsight: float  # and when all has been heard,
+    afresh: float  # of losing count,
+    rare_feel: float  # of a chord in another feel than the usual one,
     told_tempo: float  # and of straying from the tempo that the player asked for.
-
-    def in_hindsight(self) -> "Trust":
-        return self._replace(afresh=self.afresh_in_hindsight)
 
     def as_records(self) -> Records:
         """As a kernel takes it with no delay."""
@@ -122,6 +119,7 @@ def step(
             place, since = int(old[PLACE]), max(chord[SINCE_MS] + old[LATE], 10.0)
             doubt = old[DOUBT] + trust.wander**2 * min(since / 1000, 2.0)
             played = since * count / math.exp(old[TEMPO])
+            cost += trust.rare_feel * (feel > 0)
             if told_ms:
                 cost += trust.told_tempo * (old[TEMPO] - math.log(told_ms)) ** 2
             longest = min(LONGEST_GAP, int(played * (1.8 + 15 * doubt)) + 3)

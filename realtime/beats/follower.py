@@ -29,7 +29,7 @@ class Follower:
     def begin_again(self, priors: Priors) -> None:
         """Forget all but the keys that are down and the chord that is being struck."""
         self.ear.begin_again(priors)
-        self.search = Search(priors, trust(), MOST_LAG)
+        self.search = Search(priors, trust("live"), MOST_LAG)
         self._network = Stage()
         self._follows_tap = False
 

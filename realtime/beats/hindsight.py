@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from realtime.beats import grids
 from realtime.beats.beam import Chances, Floats
@@ -18,6 +19,7 @@ from realtime.notation.tempo_map import TempoMap
 
 FEWEST_CHORDS = 6
 BRISK_BAR_MS = 1250.0  # A shorter bar of 4/4 reads better in 2/4, with its values halved.
+STUMBLE_MS, STUMBLE = 30.0, 0.12  # A gap stumbles if it is out by this much and this share.
 MOVED = 4.0  # The pull of the places that follow from the player's downbeats.
 CLICKED = 0.7  # That of a grid's places.
 
@@ -53,11 +55,8 @@ def find_bars(playing: Playing, priors: Priors) -> Found | None:
     if not insists and (len(heard.times) < FEWEST_CHORDS or heard.chances[:, NO_BEAT].mean() > 0.5):
         return None
     path = _search(heard, priors)
-    if (shifts := _shifts(heard, path)).any():
-        # Either the count went wrong for a while, or every bar line must move.
-        mended = _search(heard, priors, np.zeros(len(path)))
-        moved = _search(heard, priors, (_bars(path) - shifts) % 1, MOVED)
-        path = min(mended, moved, key=lambda each: _stumbles(heard.times, each))
+    if not np.isnan(heard.told).all():
+        path = _overruled(playing, heard, priors, path)
     return _found(heard.times, path, priors)
 
 
@@ -81,18 +80,13 @@ def _by_grid(playing: Playing, grid: TempoMap, swing: bool | None) -> Found | No
 
 
 def _meter_that_suits(playing: Playing, priors: Priors) -> Meter | None:
-    """None if the meter that is heard has room for the upbeat and agrees with the downbeats."""
-    free = priors._replace(upbeat=None)
-    heard = _hear(playing, free)
-    path = _search(heard, free)
-    own = _found(heard.times, path, free).bars.sections[0].meter
+    """One that has room for the upbeat, or that agrees with the downbeats. None will do for any."""
+    heard = _hear(playing, priors._replace(upbeat=None))
     if priors.upbeat:  # It is in quarter notes, which only a meter turns into a share of the bar.
+        own = _found(heard.times, _search(heard, priors), priors).bars.sections[0].meter
         return own if priors.upbeat < quarters_in(own) else COMMON_TIME
     for meter in None, COMMON.meter, WALTZ.meter, JIG.meter:
-        if meter:
-            heard = _hear(playing, free._replace(meter=meter))
-            path = _search(heard, free._replace(meter=meter))
-        if len(np.unique(_shifts(heard, path))) == 1:
+        if len(np.unique(_shifts(heard, _unaided(playing, priors._replace(meter=meter))))) == 1:
             return meter
     return None
 
@@ -115,13 +109,12 @@ def _hear(playing: Playing, priors: Priors) -> _Heard:
 def _search(
     heard: _Heard, priors: Priors, shares: Floats | None = None, pull: float = 0.0
 ) -> list[Place]:
-    """The best path. With `shares` it keeps to the told places, and is pulled to the others."""
+    """The best path through the told places. The other chords are pulled to their `shares`."""
     is_told = ~np.isnan(heard.told)
-    is_bound = is_told & (shares is not None)
-    pulls = np.where(is_bound, CERTAIN, pull)
-    shares = np.where(is_bound, heard.told, 0.0 if shares is None else shares)
+    pulls = np.where(is_told, CERTAIN, pull)
+    shares = np.where(is_told, heard.told, 0.0 if shares is None else shares)
     stands_apart = is_told | np.roll(is_told, 1)
-    search = Search(priors, trust().in_hindsight(), len(heard.times))
+    search = Search(priors, trust("hindsight"), len(heard.times))
     gaps = np.diff(heard.times, prepend=heard.times[0])
     for gap, chances, *told in zip(gaps, heard.chances, shares, pulls, stands_apart, strict=True):
         search.hear(gap, chances, *told)
@@ -133,20 +126,38 @@ def _bars(path: Sequence[Place]) -> Floats:
     return np.cumsum([place.lines for place in path]) - 1.0 + [place.share for place in path]
 
 
-def _stumbles(times: Floats, path: Sequence[Place]) -> int:
-    """How many gaps were played far longer or shorter than they are written."""
-    written = np.array([place.gap * place.bar_ms / place.feel.places for place in path[1:]])
-    return int(np.sum(np.abs(np.diff(times) - written) > 60 + 0.25 * written))
+def _unaided(playing: Playing, priors: Priors) -> list[Place]:
+    """The best path if no place had been told."""
+    priors = priors._replace(downbeats=(), upbeat=None)
+    return _search(_hear(playing, priors), priors)
+
+
+def _overruled(playing: Playing, heard: _Heard, priors: Priors, path: list[Place]) -> list[Place]:
+    """Move every bar line, where the search would only stumble back to the network's own."""
+    stumbles = _stumbles(heard.times, path)
+    if not stumbles.any():
+        return path
+    own = _unaided(playing, priors)
+    differs = np.round(_bars(path) - _bars(own), 6) % 1 > 0
+    around = differs[1:] | differs[:-1]
+    if _stumbles(heard.times, own)[around].any() or not stumbles[around].any():
+        return path
+    return _search(heard, priors, (_bars(own) - _shifts(heard, own)) % 1, MOVED)
+
+
+def _stumbles(times: Floats, path: Sequence[Place]) -> NDArray[np.bool_]:
+    """Which gaps were played far longer or shorter than they are written."""
+    bar_ms = np.median([place.bar_ms for place in path])
+    written = np.diff(_bars(path)) * bar_ms
+    return np.abs(np.diff(times) - written) > STUMBLE_MS + STUMBLE * written
 
 
 def _shifts(heard: _Heard, path: Sequence[Place]) -> Floats:
     """How far each chord is out, going by the latest told place, or else by the first."""
     told = np.flatnonzero(~np.isnan(heard.told))
-    if not len(told):
-        return np.zeros(len(path))
-    shifts = np.round(_bars(path)[told] - heard.told[told], 6) % 1
+    shifts = (np.round(_bars(path)[told] - heard.told[told], 6) % 1).round(6)
     latest = np.searchsorted(told, np.arange(len(path)), side="right") - 1
-    return shifts.round(6)[latest.clip(0)]
+    return shifts[latest.clip(0)]
 
 
 def _found(times: Floats, path: Sequence[Place], priors: Priors) -> Found:

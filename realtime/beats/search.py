@@ -4,7 +4,7 @@ import json
 import math
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from realtime.beats.beam import COLUMNS, COST, WIDTH, Chances, Ints, Trust
 from realtime.beats.feels import LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
 from realtime.beats.network import WEIGHTS, Records
 from realtime.beats.priors import Priors
+
+Way = Literal["live", "hindsight"]
 
 CERTAIN = 1000.0  # The pull of a place that the player has named.
 
@@ -41,8 +43,8 @@ class Place(NamedTuple):
 
 
 @cache
-def trust() -> Trust:
-    return Trust(**json.loads((WEIGHTS / "trust.json").read_text()))
+def trust(way: Way) -> Trust:
+    return Trust(**json.loads((WEIGHTS / "trust.json").read_text())[way])
 
 
 @lru_cache(maxsize=16)

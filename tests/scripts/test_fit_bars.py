@@ -68,7 +68,7 @@ def test_the_same_seed_fits_the_same_model(tmp_path, monkeypatch):
     table = tmp_path / "hymns.tsv"  # Under other titles, most are no validation pieces.
     table.write_bytes(lzma.decompress(HYMNS.read_bytes()).replace(b"Hymnal/", b""))
     for output in "one", "other":
-        options = ["--examples", "4", "--updates", "2", "--trials", "1", "--output"]
+        options = ["--examples", "4", "--updates", "2", "--output"]
         monkeypatch.setattr("sys.argv", ["fit", str(table), *options, str(tmp_path / output)])
         fit_bars.main()
     for shipped in network.WEIGHTS.iterdir():

@@ -1,12 +1,11 @@
 """Chooses the search's constants by the notes that they place, in pieces new to the network."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import trange
+from tqdm import tqdm
 
 from corpus import LabelledPiece, written_bars
 from evaluation.placing import count_placed, hints_for, opening
@@ -18,26 +17,32 @@ from realtime.beats.feels import STEPS, SWUNG
 from realtime.beats.follower import MOST_LAG
 from realtime.beats.network import rate_all
 from realtime.beats.priors import Priors
-from realtime.beats.search import CERTAIN, Place, Search
+from realtime.beats.search import CERTAIN, Place, Search, Way
 from realtime.notation.meter import MINUTE_MS, beats_in
 from spellers.choices import LOOKAHEAD
 
-START = Trust(
-    places=0.6,
+_LIVE = Trust(
+    places=0.5,
     moves=0.6,
     least_chance=0.001,
     jitter_ms=20.0,
-    rubato=0.09,
+    rubato=0.06,
     wander=0.04,
     pause=4.0,
     together=2.0,
     upbeat=4.0,
     afresh=14.0,
+    rare_feel=0.2,
     told_tempo=2.0,
-    afresh_in_hindsight=45.0,
 )
-GENERATION = 10
-SPREAD = 0.35  # Of a trial's constants, as a logarithm.
+START: dict[Way, Trust] = {
+    "live": _LIVE,
+    "hindsight": _LIVE._replace(
+        places=0.3, moves=0.5, rubato=0.05, pause=4.5, upbeat=3.0, afresh=30.0, rare_feel=0.15
+    ),
+}
+FACTOR = 1.6
+LEAST_GAIN = 0.004  # A few dozen pieces cannot show a smaller one.
 
 
 class Case(NamedTuple):
@@ -83,20 +88,23 @@ def _case(playing: Playing, printed: Floats, priors: Priors, weights: Path) -> C
     return Case(printed, chord_of, gaps, due.tolist(), live, kept, told, priors, share)
 
 
-def placed(case: Case, trust: Trust, weights: Path) -> Floats:
-    """The strict and the forgiving share of a case's notes: live, kept and told."""
-    search = Search(Priors(), trust, MOST_LAG, weights)
-    paths: list[list[Place]] = [[]]
-    for chord, gap in enumerate(case.gaps):
-        search.hear(gap, case.live[chord])
-        while (judged := len(paths[0])) <= chord and case.due[judged] <= chord:
-            paths[0].append(search.decide(chord - judged))
+def placed(case: Case, way: Way, trust: Trust, weights: Path) -> Floats:
+    """The strict and the forgiving share of a case's notes: live, or else kept and told."""
+    if way == "live":
+        search = Search(Priors(), trust, MOST_LAG, weights)
+        path: list[Place] = []
+        for chord, gap in enumerate(case.gaps):
+            search.hear(gap, case.live[chord])
+            while (judged := len(path)) <= chord and case.due[judged] <= chord:
+                path.append(search.decide(chord - judged))
+        return _count(case, path)
+    counts = []
     for priors, chances, pull in (Priors(), case.kept, 0.0), (case.priors, case.told, CERTAIN):
-        search = Search(priors, trust.in_hindsight(), len(case.gaps), weights)
+        search = Search(priors, trust, len(case.gaps), weights)
         for chord, gap in enumerate(case.gaps):
             search.hear(gap, chances[chord], case.first_share, 0.0 if chord else pull)
-        paths.append(search.path())
-    return np.array([_count(case, path) for path in paths])
+        counts.append(_count(case, search.path()))
+    return np.concatenate(counts)
 
 
 def _count(case: Case, path: Sequence[Place]) -> Floats:
@@ -110,18 +118,21 @@ def _straightened(bars: Floats) -> Floats:
     return bars - (np.abs(bars * 4 % 1 - 2 / 3) < 0.01) / STEPS
 
 
-def choose(
-    groups: Sequence[Sequence[Case]], weights: Path, trials: int, random: np.random.Generator
-) -> Trust:
-    """An evolution strategy: each generation moves towards its better trials."""
+def choose(way: Way, groups: Sequence[Sequence[Case]], weights: Path) -> Trust:
+    """Try each constant larger and smaller in turn. Every group of cases counts the same."""
 
     def share(trust: Trust) -> float:
-        return sum(float(np.mean([placed(c, trust, weights) for c in cases])) for cases in groups)
+        shares = [
+            np.mean([placed(case, way, trust, weights) for case in cases]) for cases in groups
+        ]
+        return float(np.mean(shares))
 
-    centre = np.log(START)
-    for _ in trange(math.ceil(trials / GENERATION), desc="choosing", disable=None):
-        steps = random.normal(0, SPREAD, (GENERATION // 2, len(centre)))
-        steps = np.concatenate([steps, -steps])
-        shares = [share(Trust(*np.exp(centre + step).tolist())) for step in steps]
-        centre += steps[np.argsort(shares)[-3:]].mean(axis=0)
-    return Trust(*(float(f"{each:.2g}") for each in np.exp(centre)))
+    best = START[way]
+    to_beat = share(best) + LEAST_GAIN
+    for name in tqdm(Trust._fields, desc=f"choosing for {way}", disable=None):
+        for factor in FACTOR, 1 / FACTOR:
+            trial = best._replace(**{name: float(f"{getattr(best, name) * factor:.2g}")})
+            if (found := share(trial)) > to_beat:
+                best, to_beat = trial, found + LEAST_GAIN
+                break
+    return best
