@@ -51,7 +51,7 @@ class Taps:
             self._draw(t, bars, beat_ms, afresh=self._count == needed)
             self.follower = None
             with _FOLLOWING:
-                follower = Follower(Priors(self._meter, MINUTE_MS / beat_ms))
+                follower = Follower(Priors(self._meter, MINUTE_MS / beat_ms), is_counted_in=True)
                 follower.tap(t, bars % 1)
                 self.follower = follower
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from realtime.beats import beam
 from realtime.beats.beam import COLUMNS, COST, WIDTH, Chances, Ints, Trust
 from realtime.beats.feels import LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
-from realtime.beats.network import WEIGHTS, Records
+from realtime.beats.network import WEIGHTS
 from realtime.beats.priors import Priors
 
 Way = Literal["live", "hindsight"]
@@ -70,7 +70,6 @@ class Search:
         self.count = 0
         self._feels = priors.feels
         self._trust = constants.as_records()
-        self._trust_unrated = constants._replace(moves=1.0).as_records()
         self._told = np.array([(each.places, priors.bar_ms(each)) for each in self._feels], float)
         self._tables = _tables(self._feels, weights)
         self._history = np.empty((depth + 1, len(self._feels), WIDTH, COLUMNS), np.float32)
@@ -90,13 +89,13 @@ class Search:
         One that stands `apart` is not written with the chord before.
         """
         self._chord[:] = since_ms, share, pull, apart
-        self._step(chances, self._trust)
+        self._step(chances)
         self.count += 1
 
-    def guess(self, since_ms: float, chances: Chances, share: float, pull: float) -> Place:
-        """Where a chord is, without taking it. With no ratings, written music counts in full."""
-        self._chord[:] = since_ms, share, pull, False
-        self._step(chances, self._trust_unrated)
+    def guess(self, since_ms: float, chances: Chances) -> Place:
+        """Where a chord is, without taking it."""
+        self._chord[:] = since_ms, 0, 0, False
+        self._step(chances)
         return self._decide(self.count, 0)
 
     def decide(self, age: int) -> Place:
@@ -113,10 +112,10 @@ class Search:
             reading = int(row[beam.PARENT])
         return places[::-1]
 
-    def _step(self, chances: Chances, constants: Records) -> None:
+    def _step(self, chances: Chances) -> None:
         at = self.count % len(self._history)
         before, after = self._history[at - 1], self._history[at]
-        beam.step(before, after, self._chord, chances, self._told, *self._tables, constants)
+        beam.step(before, after, self._chord, chances, self._told, *self._tables, self._trust)
 
     def _decide(self, newest: int, age: int) -> Place:
         feel = beam.decide(self._history, newest, age, self._chosen)

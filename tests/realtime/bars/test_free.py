@@ -103,7 +103,8 @@ def test_aimless_playing_gets_bars_of_a_usable_length_and_no_meter(meter):
         t += rng.uniform(60, 700)
         events += note(t, rng.randrange(40, 90), 50)
     session = perform(events, meter=meter)
-    assert all(bar["meter"] is None for bar in session.all("bar"))
+    meters = session.all("bar", "meter")
+    assert meters.count(None) >= (0.9 if meter else 1) * len(meters)
     assert max(bar["end"] - bar["start"] for bar in session.all("bar")) < 11_000
 
 

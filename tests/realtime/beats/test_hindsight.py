@@ -96,7 +96,7 @@ def test_no_beat_is_claimed_for_aimless_playing_or_a_few_notes():
     [
         ({"meter": (3, 4), "bpm": 120}, (3, 4), 3, 0),
         ({"meter": (3, 4), "bpm": 60}, (3, 4), 6, 0),
-        ({"meter": (6, 8), "bpm": 40}, (6, 8), 6, 0),
+        ({"meter": (6, 8), "bpm": 40, "upbeat": 0}, (6, 8), 6, 0),
         ({"meter": (2, 2), "bpm": 60, "upbeat": 1}, (2, 2), 4, 3),
         ({"meter": (5, 4), "bpm": 120, "upbeat": 0}, (5, 4), 5, 0),
         ({"meter": (7, 8), "bpm": 120, "upbeat": 0}, (7, 8), 7, 0),
