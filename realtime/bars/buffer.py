@@ -79,9 +79,10 @@ class Bars:
         """Put a note in its bar."""
         t, unsent = note.onset, self._unsent
         in_chord, self._last_onset = t - self._last_onset <= CHORD_MS, t
-        self._keeper.note_on(note)
-        if not (in_chord and unsent.open) and (self._on_grid or self._keeper.awaits_first_note):
-            self._keep_time(t)
+        if not (in_chord and unsent.open):
+            self._keeper.onset(t)
+            if self._on_grid or self._keeper.awaits_first_note:
+                self._keep_time(t)
         if not (self._on_grid and self._on_grid.open_with(note, in_chord)):
             if (bar := unsent.open) and len(bar.notes) < FULL_BAR * (1 + in_chord):
                 bar.notes.append(note)
@@ -98,12 +99,10 @@ class Bars:
         """A key came up, whether or not a pedal holds its note."""
         note.released = t
         self._finder.key_up(note, t)
-        if tapped := self._keeper.follower:
-            tapped.ear.release(note.pitch.midi, t)
 
     def pedal_down(self, t: float) -> None:
         """The sustain pedal went down."""
-        (self._keeper.follower or self._finder.follower).ear.pedal(t)
+        self._finder.follower.ear.pedal(t)
 
     def clock(self, data: Sequence[int], t: float, port: str) -> None:
         """Take a tick, Start, Continue, Stop or Song Position."""

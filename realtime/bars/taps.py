@@ -2,12 +2,14 @@
 
 from collections import deque
 
+import numpy as np
+
 from realtime.bars.grid import Grid, steady_map
-from realtime.beats.follower import Follower
+from realtime.beats.network import RATINGS
 from realtime.beats.priors import Priors
+from realtime.beats.search import CERTAIN, Search, trust
 from realtime.faults import Guard
 from realtime.notation.meter import MINUTE_MS, Meter, beats_in
-from realtime.notation.note import Note
 
 FASTEST_BEAT_MS, SLOWEST_BEAT_MS = 100.0, 3000.0
 UNEVEN = 1.4  # A gap this many times longer or shorter than those before begins a new count.
@@ -15,6 +17,12 @@ TIMED_TAPS = 5  # The tempo is that of the latest taps, so tapping along can cha
 # After this much silence, by both measures, the beat is a guess and the grid is given up.
 SILENT_BARS = 4
 SILENT_MS = 8000.0
+
+# A player who counts in means to keep time. The search then does best by timing alone, with no
+# help from the network. Chosen on the validation songs.
+_IN_TIME = {"moves": 0.3, "jitter_ms": 26.0, "rubato": 0.01, "wander": 0.02}
+_FIRMLY = {"pause": 14.0, "together": 4.0, "afresh": 60.0, "rare_feel": 0.02}
+_UNRATED = np.ones(RATINGS, np.float32)
 
 _FOLLOWING = Guard("following a tapped beat")
 
@@ -29,7 +37,8 @@ class Taps:
         self._beats = beats_in(meter)
         self._times: deque[float] = deque(maxlen=TIMED_TAPS)
         self._count = 0
-        self.follower: Follower | None = None
+        self._search: Search | None = None
+        self._last = 0.0  # The latest tap or chord that it has heard.
 
     def counted_meter(self, t: float) -> Meter | None:
         """The meter of a count that is half done, in which an upbeat may be played."""
@@ -49,33 +58,27 @@ class Taps:
             bars = (self._count - 1 - needed) / self._beats  # The count-in is the bar before bar 0.
             beat_ms = (t - self._times[0]) / (len(self._times) - 1)
             self._draw(t, bars, beat_ms, afresh=self._count == needed)
-            self.follower = None
+            self._search, self._last = None, t
             with _FOLLOWING:
-                follower = Follower(Priors(self._meter, MINUTE_MS / beat_ms), is_counted_in=True)
-                follower.tap(t, bars % 1)
-                self.follower = follower
+                constants = trust("live")._replace(**_IN_TIME, **_FIRMLY)
+                search = Search(Priors(self._meter, MINUTE_MS / beat_ms), constants, depth=1)
+                search.hear(0.0, _UNRATED, bars % 1, CERTAIN)
+                self._search = search
 
-    def note_on(self, note: Note) -> None:
-        """Bend the grid towards a chord as it begins. Its other keys count from the next on."""
-        if self.follower and self.grid:
+    def onset(self, t: float) -> None:
+        """Bend the grid towards a note or chord."""
+        if self._search and self.grid:
             with _FOLLOWING:
-                self._bend(self.follower, self.grid, note)
+                self._search.hear(t - self._last, _UNRATED)
+                place, bars, self._last = self._search.decide(0), self.grid.map.bars_at(t), t
+                bars = round(bars - place.share) + place.share if place.gap else bars
+                self._draw(t, bars, place.bar_ms / self._beats)
                 return
-            self.follower = None
+            self._search = None
 
     def lapse(self) -> None:
         """Give up the grid."""
-        self.grid = self.follower = None
-
-    def _bend(self, follower: Follower, grid: Grid, note: Note) -> None:
-        t, ear = note.onset, follower.ear
-        if ear.deadline < t:
-            follower.hear()
-        if ear.chord_began is None:
-            place = follower.guess(t)
-            bars = round(grid.map.bars_at(t) - place.share) + place.share
-            self._draw(t, bars if place.gap else grid.map.bars_at(t), place.bar_ms / self._beats)
-        ear.strike(note.pitch.midi, note.velocity, t)
+        self.grid = self._search = None
 
     def _keeps_time(self, t: float) -> bool:
         first, last = self._times[0], self._times[-1]

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from realtime.bars.clock import Clock
 from realtime.bars.grid import Grid, bpm_of, steady_map
 from realtime.bars.taps import Taps
-from realtime.beats.follower import Follower
 from realtime.midi.spec import SONG_POSITION, START
 from realtime.notation.meter import COMMON_TIME, MINUTE_MS, Meter
-from realtime.notation.note import Fields, Note
+from realtime.notation.note import Fields
 from realtime.notation.tempo_map import TempoMap
 
 Message = tuple[str, Fields]  # Its type and its fields.
@@ -50,16 +49,12 @@ class Timekeeper:
         """The meter that is being counted in."""
         return self._taps.counted_meter(t)
 
-    @property
-    def follower(self) -> Follower | None:
-        """What bends a tapped grid. It needs the key-ups and the pedal too."""
-        return self._taps.follower
-
-    def note_on(self, note: Note) -> None:
+    def onset(self, t: float) -> None:
+        """A note or chord was struck."""
         if self.grid is None:
-            self._start_fixed(note.onset, bar=0)
-        self._taps.note_on(note)
-        self._beats_until = note.onset + BEATS_LAST_MS
+            self._start_fixed(t, bar=0)
+        self._taps.onset(t)
+        self._beats_until = t + BEATS_LAST_MS
 
     def tap(self, t: float) -> None:
         if not self._clicks:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from realtime.beats import beam
 from realtime.beats.beam import COLUMNS, COST, WIDTH, Chances, Ints, Trust
-from realtime.beats.feels import LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
+from realtime.beats.feels import FEELS, LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
 from realtime.beats.network import WEIGHTS
 from realtime.beats.priors import Priors
 
@@ -69,6 +69,8 @@ class Search:
     ) -> None:
         self.count = 0
         self._feels = priors.feels
+        if self._feels[0] not in FEELS:  # The network has never heard it, so timing must lead.
+            constants = constants._replace(places=0.05, moves=0.3, pause=8.0, together=4.0)
         self._trust = constants.as_records()
         self._told = np.array([(each.places, priors.bar_ms(each)) for each in self._feels], float)
         self._tables = _tables(self._feels, weights)
@@ -89,18 +91,15 @@ class Search:
         One that stands `apart` is not written with the chord before.
         """
         self._chord[:] = since_ms, share, pull, apart
-        self._step(chances)
+        at = self.count % len(self._history)
+        before, after = self._history[at - 1], self._history[at]
+        beam.step(before, after, self._chord, chances, self._told, *self._tables, self._trust)
         self.count += 1
-
-    def guess(self, since_ms: float, chances: Chances) -> Place:
-        """Where a chord is, without taking it."""
-        self._chord[:] = since_ms, 0, 0, False
-        self._step(chances)
-        return self._decide(self.count, 0)
 
     def decide(self, age: int) -> Place:
         """The place of the chord that is so many chords old, by all that has been heard."""
-        return self._decide(self.count - 1, age)
+        feel = beam.decide(self._history, self.count - 1, age, self._chosen)
+        return self._place(feel, self._chosen.tolist())
 
     def path(self) -> list[Place]:
         """The best reading of all the chords, which must be no more than `depth`."""
@@ -111,15 +110,6 @@ class Search:
             places.append(self._place(reading // WIDTH, row))
             reading = int(row[beam.PARENT])
         return places[::-1]
-
-    def _step(self, chances: Chances) -> None:
-        at = self.count % len(self._history)
-        before, after = self._history[at - 1], self._history[at]
-        beam.step(before, after, self._chord, chances, self._told, *self._tables, self._trust)
-
-    def _decide(self, newest: int, age: int) -> Place:
-        feel = beam.decide(self._history, newest, age, self._chosen)
-        return self._place(feel, self._chosen.tolist())
 
     def _place(self, feel: int, row: list[float]) -> Place:
         bar_ms = math.exp(row[beam.TEMPO])

@@ -35,10 +35,11 @@ _LIVE = Trust(
     rare_feel=0.2,
     told_tempo=2.0,
 )
+# `rare_feel` starts as high as costs nothing here, so that playing which shows no meter is in 4/4.
 START: dict[Way, Trust] = {
     "live": _LIVE,
     "hindsight": _LIVE._replace(
-        places=0.3, moves=0.5, rubato=0.05, pause=4.5, upbeat=3.0, afresh=30.0, rare_feel=0.15
+        places=0.3, moves=0.5, rubato=0.05, pause=4.5, upbeat=3.0, afresh=30.0, rare_feel=0.35
     ),
 }
 FACTOR = 1.6
