@@ -21,27 +21,31 @@ def assert_above(figures, floors):
 
 @pytest.mark.parametrize(
     ("name", "floors"),
-    [("tunes", (0, 0, 0, 0, 0)), ("hymns", (0, 0, 0, 0, 0)), ("piano", (0, 0, 0, 0, 0))],
+    [
+        ("tunes", (45, 50, 52.5, 80, 95)),
+        ("hymns", (55, 69, 57.5, 83, 94)),
+        ("piano", (42, 57, 69.5, 74, 74)),
+    ],
 )
 def test_notes_are_placed_with_no_click(name, floors):
     figures = placing.report(pieces_of(name), read_pedals(CORPUS / f"{name}.tsv.xz"))
-    print(name, figures)
     kinds = "live_strict", "live_forgiving", "kept_strict", "kept_forgiving", "told_strict"
     assert_above(figures, dict(zip(kinds, floors, strict=True)))
 
 
 def test_the_bar_lines_of_songs_are_found():
-    print(figures := barlines.report(pieces_of("songs")))
-    assert_above(figures, {"unaided": 0, "hinted": 0, "counted_in": 0})
+    figures = barlines.report(pieces_of("songs"))
+    assert_above(figures, {"unaided": 0.89, "hinted": 0.87, "counted_in": 0.985})
 
 
-@pytest.mark.parametrize(("name", "position", "value"), [("songs", 0, 0), ("piano", 0, 0)])
+@pytest.mark.parametrize(
+    ("name", "position", "value"), [("songs", 98.6, 95), ("piano", 95.6, 88.7)]
+)
 def test_rhythm_is_read_to_a_click(name, position, value):
     figures = rhythm.report(pieces_of(name), CORPUS / f"{name}.tsv.xz")
-    print(name, figures)
     assert_above(figures, {"position_to_a_fixed_tempo": position, "value_to_a_fixed_tempo": value})
 
 
 def test_each_hand_gets_its_staff_as_one_plays():
-    print(figures := staff_choice.report(pieces_of("hands")))
-    assert_above(figures, {"at_key_down": 0, "in_the_bar": 0})
+    figures = staff_choice.report(pieces_of("hands"))
+    assert_above(figures, {"at_key_down": 93.5, "in_the_bar": 94.7})
