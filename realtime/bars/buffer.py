@@ -213,7 +213,7 @@ class Bars:
         grid = self._keeper.grid
         if grid is not (self._on_grid and self._on_grid.grid):
             self._stop_finding()
-            on_grid = grid and OnGrid(grid, self._unsent)
+            on_grid = OnGrid(grid, self._unsent) if grid else None
             if not (on_grid and on_grid.take_over(t)):
                 self._break_off(t)
             self._on_grid = on_grid

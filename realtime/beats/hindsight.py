@@ -123,7 +123,9 @@ def _search(
 
 def _bars(path: Sequence[Place]) -> Floats:
     """How many bars have gone by at each chord. The first is in bar 0."""
-    return np.cumsum([place.lines for place in path]) - 1.0 + [place.share for place in path]
+    bars: Floats = np.cumsum([place.lines for place in path]) - 1.0
+    bars += [place.share for place in path]
+    return bars
 
 
 def _unaided(playing: Playing, priors: Priors) -> list[Place]:
@@ -149,13 +151,14 @@ def _stumbles(times: Floats, path: Sequence[Place]) -> NDArray[np.bool_]:
     """Which gaps were played far longer or shorter than they are written."""
     bar_ms = np.median([place.bar_ms for place in path])
     written = np.diff(_bars(path)) * bar_ms
-    return np.abs(np.diff(times) - written) > STUMBLE_MS + STUMBLE * written
+    stumbles: NDArray[np.bool_] = np.abs(np.diff(times) - written) > STUMBLE_MS + STUMBLE * written
+    return stumbles
 
 
 def _shifts(heard: _Heard, path: Sequence[Place]) -> Floats:
     """How far each chord is out, going by the latest told place, or else by the first."""
     told = np.flatnonzero(~np.isnan(heard.told))
-    shifts = (np.round(_bars(path)[told] - heard.told[told], 6) % 1).round(6)
+    shifts: Floats = (np.round(_bars(path)[told] - heard.told[told], 6) % 1).round(6)
     latest = np.searchsorted(told, np.arange(len(path)), side="right") - 1
     return shifts[latest.clip(0)]
 

@@ -116,7 +116,7 @@ def _count(case: Case, path: Sequence[Place]) -> Floats:
 
 
 def _straightened(bars: Floats) -> Floats:
-    return bars - (np.abs(bars * 4 % 1 - 2 / 3) < 0.01) / STEPS
+    return np.where(np.abs(bars * 4 % 1 - 2 / 3) < 0.01, bars - 1 / STEPS, bars)
 
 
 def choose(way: Way, groups: Sequence[Sequence[Case]], weights: Path) -> Trust:

@@ -82,7 +82,8 @@ def train(examples: Examples, updates: int, seed: int) -> Model:
         heard = cues[rows, :length].transpose(0, 1).float().contiguous()
         heard *= (torch.rand(heard.shape[1:]) > DROPOUT) / (1 - DROPOUT)
         for_each = model(heard)
-        sum(_loss(ratings.flatten(0, 1), right) for ratings in for_each).backward()
+        live, in_hindsight = (_loss(ratings.flatten(0, 1), right) for ratings in for_each)
+        (live + in_hindsight).backward()
         nn.utils.clip_grad_norm_(model.parameters(), 1.0)
         rate = LEARNING_RATE * min((update + 1) / 30, 1, 1.25 * (1 - update / updates))
         biases.param_groups[0]["lr"] = rate

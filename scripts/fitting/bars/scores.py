@@ -108,7 +108,7 @@ def broken_chords(score: Score, random: np.random.Generator) -> NDArray[np.void]
     """A lead sheet's chords in one of the usual figures for the left hand."""
     chords = score.notes[~score.notes["is_tune"]]
     if not len(chords):
-        return chords
+        return score.notes[:0]
     changes, firsts = np.unique(chords["start"].round(3), return_index=True)
     voicings = [sorted(keys.tolist()) for keys in np.split(chords["key"], firsts[1:])]
     figure = _figure(score.feel, random)

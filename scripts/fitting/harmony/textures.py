@@ -174,7 +174,8 @@ def rootless(sheet: LeadSheet, random: Random, lows: range = range(47, 56)) -> I
     near, is_short = low + random.randint(0, 6), random.random() < 0.25
     is_shell = random.random() < 0.12
     for chord, following in zip(sheet.chords, [*sheet.chords[1:], sheet.chords[-1]], strict=True):
-        forms = _ROOTLESS.get(chord.kind) or [tuple((t - chord.root) % 12 for t in chord.tones)]
+        own = tuple((tone - chord.root) % 12 for tone in chord.tones)
+        forms: Sequence[Sequence[int]] = _ROOTLESS.get(chord.kind) or [own]
         if chord.kind == "7" and random.random() < (0.7 if following.kind == "min" else 0.2):
             forms = random.choice(_OTHER_DOMINANTS)
         voicings = []
