@@ -8,7 +8,6 @@ import contextlib
 import json
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -18,7 +17,7 @@ from websockets.sync.client import ClientConnection, connect
 
 from corpus import read_pieces
 from timing.clock import MeasurementError
-from timing.rig import ROOT, daemon_command, feed_url, midi_system, running
+from timing.rig import PATIENCE_S, ROOT, daemon_command, midi_system, running
 from timing.screen import chromium
 
 if TYPE_CHECKING:
@@ -65,13 +64,13 @@ def perform(feed: ClientConnection, strokes: Sequence[Stroke], until: float = fl
 def lesson() -> Iterator[tuple["Page", ClientConnection]]:
     """The page of a daemon whose takes go to a temporary folder, and a feed to play into."""
     with (
-        tempfile.TemporaryDirectory() as takes,
         midi_system(None, period=1024) as system,
-        running([*daemon_command(system), "--takes", takes]) as (url, _),
-        connect(feed_url(url), max_size=None, max_queue=None, proxy=None) as feed,
+        running(daemon_command(system)) as (url, _),
+        connect(url, max_size=None, max_queue=None, proxy=None) as feed,
         chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 820}, locale="en-GB")
+        page.set_default_timeout(1000 * PATIENCE_S)
         page.add_init_script("window.print = () => {}")
         page.goto(url.replace("ws", "http", 1).removesuffix("ws"))
         page.wait_for_selector("[data-connection=live]")
@@ -88,14 +87,9 @@ def wait_for_score(page: "Page", seconds: float = 1.5) -> None:
     page.mouse.move(0, 0)
 
 
-def tap_note(page: "Page", note_id: int) -> None:
-    """Step to a note with the keys, as one may in place of tapping it."""
-    for _ in range(note_id + 1):
-        page.keyboard.press("ArrowRight")
-
-
 def make(folder: Path) -> None:
     with lesson() as (page, feed):
+        page.wait_for_timeout(2000)
         chord = [Stroke(key, 0, 9000) for key in (53, 60, 65, 69)]
         perform(feed, chord, until=0)
         page.wait_for_timeout(1000)
@@ -108,7 +102,8 @@ def make(folder: Path) -> None:
         perform(feed, after_false_start(tune("Happy Birthday/both-steady")))
         wait_for_score(page, 6)
         press(page, "Start here")
-        tap_note(page, FALSE_START_NOTES)
+        for _ in range(FALSE_START_NOTES):  # Two of its notes are struck together.
+            page.keyboard.press("ArrowRight")
         page.locator("#staff-panel").screenshot(path=folder / "lesson-play.png")
         page.keyboard.press("Enter")
         wait_for_score(page)
@@ -130,11 +125,14 @@ def make(folder: Path) -> None:
         page.locator("#title").fill("Greensleeves")
         page.keyboard.press("Enter")
         strokes = tune("Greensleeves/both-steady")
-        perform(feed, strokes, until=strokes[-8].down + 50)
-        wait_for_score(page, 0.7)
+        page.mouse.move(0, 0)
+        perform(feed, strokes, until=strokes[-6].down + 50)
+        page.wait_for_timeout(200)
         page.screenshot(path=folder / "display.png")
+        feed.send(json.dumps({"type": "reset"}))
+        wait_for_score(page)
         press(page, "Takes")
-        page.locator(".opening .system").nth(1).wait_for()
+        page.locator(".opening .system").nth(2).wait_for()
         page.locator("#takes-dialog").screenshot(path=folder / "lesson-takes.png")
 
 

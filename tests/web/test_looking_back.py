@@ -145,6 +145,7 @@ def test_a_past_chord_is_shown_by_mouse_and_by_keys(display, client):
 def test_a_finger_drags_the_staff_and_taps_a_chord(visit, daemon, client):
     settings = {"viewport": PHONE, "has_touch": True, "reduced_motion": "reduce"}
     display = visit(daemon.url, **settings).connected()
+    display.button("Dismiss").tap()
     in_one_bar(client, "C")
     play_chords(client, display, "C4 E4 G4", *["A4"] * 26)
     display.until(lambda: set(display.written("history").split()), {"A4"})

@@ -105,6 +105,7 @@ def test_notes_go_on_the_staff_that_the_feed_names(display, client):
 
 def test_a_sign_that_has_run_off_is_printed_again(visit, daemon, client):
     display = visit(daemon.url, viewport=PHONE, reduced_motion="reduce").connected()
+    display.button("Dismiss").click()
     in_one_bar(client, "C", "F#")
     play_chords(client, display, *["F#4"] * 28)
     display.shows("")

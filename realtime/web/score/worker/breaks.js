@@ -34,6 +34,16 @@ export function breakIntoSystems(bars, width, former, isClosed) {
     else systems.push({ bars: [bar], before: last?.bars.at(-1) ?? null });
   }
 
+  // A finished score that nobody has read yet need not end with one bar on a line of its own.
+  const [above, end] = systems.slice(-2);
+  const mayShare = isClosed && former.length === 0 && end;
+  while (mayShare && !fills(end) && above.bars.length > end.bars.length + 1) {
+    if (above.bars[0].clefs.length !== end.bars[0].clefs.length) break;
+    end.bars.unshift(above.bars.pop());
+    end.before = above.bars.at(-1);
+    above.isShared = end.isShared = true;
+  }
+
   function goesOn(system, bar) {
     const first = firstNoteOf(bar);
     const needed = widthOf([...system.bars, bar], system.before) / width;
@@ -55,7 +65,8 @@ export function breakIntoSystems(bars, width, former, isClosed) {
 
   return systems.map((system) => {
     const isFull = isClosed || system !== systems.at(-1) || !hasRoom(system);
-    return { ...system, isFull, isStretched: isFull && fills(system) };
+    const isStretched = isFull && (fills(system) || system.isShared === true);
+    return { bars: system.bars, before: system.before, isFull, isStretched };
   });
 }
 
