@@ -283,6 +283,7 @@ def test_what_is_being_read_stays_put_while_the_rest_changes(score, client):
     display = score(viewport=PHONE, script="performance.now = () => 1")  # The reader never tires.
     expect(display(".passage")).to_have_count(write_passages(client, 7))
     read = passage(at_rest(display), 4)
+    display("#score").dispatch_event("wheel")
     read.evaluate("passage => passage.scrollIntoView()")
     expect(display.button("Now")).to_be_visible()
     y = at_rest(display) and read.bounding_box()["y"]
