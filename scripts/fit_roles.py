@@ -14,6 +14,7 @@ from numpy.random import Generator
 
 from corpus import UNKNOWN, LabelledPiece, read_pieces, table_for_fitting
 from fit_staves import player
+from fitting.staves.broken_chords import drill_or_broken_chords
 from fitting.staves.excerpts import Excerpt, Ints, exercise
 from realtime.notation.note import LOWER, UPPER
 from realtime.transcription.cues import reading_order
@@ -33,6 +34,10 @@ def for_tune(piece: LabelledPiece) -> LabelledPiece:
     """With the tune as the upper hand. In a score it is the top of the very first voice."""
     is_tune = (piece.voices == 1) & np.isin(piece.staves, (1, UNKNOWN))
     return replace(piece, hands=_tops(piece.onsets, piece.midi, is_tune, 1.0))
+
+
+def with_broken_chords(random: Generator) -> Excerpt:
+    return exercise(random, drill_or_broken_chords)
 
 
 def tune_of_exercise(random: Generator) -> Excerpt:
@@ -56,7 +61,12 @@ def _tops(onsets: np.ndarray, midi: Ints, chosen: np.ndarray, together_ms: float
 
 
 def fit(
-    role: str, tables: Sequence[Sequence[LabelledPiece]], updates: int, seed: int, output: Path
+    role: str,
+    tables: Sequence[Sequence[LabelledPiece]],
+    updates: int,
+    seed: int,
+    output: Path,
+    start: Path | None = None,
 ) -> None:
     from fitting.staves.hindsight import train  # PyTorch is optional.
 
@@ -64,8 +74,8 @@ def fit(
     labelled = [[piece for piece in table if UPPER in piece.hands] for table in labelled]
     if not all(labelled):
         raise SystemExit(f"a table has no piece with its {role} outside the validation split")
-    play = player(labelled, seed, exercise if role == "hands" else tune_of_exercise)
-    train(play, LOWER if role == "hands" else UPPER, updates, seed).save(output)
+    play = player(labelled, seed, with_broken_chords if role == "hands" else tune_of_exercise)
+    train(play, LOWER if role == "hands" else UPPER, updates, seed, start).save(output)
 
 
 def main() -> None:
@@ -73,12 +83,20 @@ def main() -> None:
     parser.add_argument("role", choices=("hands", "tune"))
     parser.add_argument("tables", nargs="+", type=table_for_fitting, help="twice to count double")
     parser.add_argument("--output", type=Path)
+    parser.add_argument("--start", type=Path, help="go on from these weights, in smaller steps")
     parser.add_argument("--updates", type=int, default=8000, help="each on 1,536 notes")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     read = cache(lambda path: [piece for piece in read_pieces(path) if piece.is_for_fitting])
     output = arguments.output or (HANDS if arguments.role == "hands" else TUNE)
-    fit(arguments.role, [*map(read, arguments.tables)], arguments.updates, arguments.seed, output)
+    fit(
+        arguments.role,
+        [*map(read, arguments.tables)],
+        arguments.updates,
+        arguments.seed,
+        output,
+        arguments.start,
+    )
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ Layers = dict[str, tuple[Floats, Floats]]
 
 def odds_of(notes: Columns, weights: Path) -> Floats:
     """For each note, the log odds of the left hand, or of the tune."""
-    order, layers = reading_order(notes), _read(weights)
+    order, layers = reading_order(notes), read_layers(weights)
     count = len(order)
     size, stride = min(WINDOW, count), WINDOW - 2 * MARGIN
     starts = np.array([*range(0, count - size, stride), count - size])
@@ -46,7 +46,7 @@ def odds_of(notes: Columns, weights: Path) -> Floats:
 
 
 @cache
-def _read(path: Path) -> Layers:
+def read_layers(path: Path) -> Layers:
     (network,) = read_weights(path, network_type(LAYERS))
     return {
         name: (network[name]["weights"] * network[name]["unit"], network[name]["bias"])

@@ -1,5 +1,6 @@
 """Excerpts to fit on: performances varied a little, and scores and drills given a touch."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from corpus import UNKNOWN, LabelledPiece
 from fitting.bars.rubato import rubato, touch, unevenness
-from fitting.staves.practice import drill
+from fitting.staves.practice import Drill, drill
 from realtime.notation.note import UPPER
 
 Floats = NDArray[np.float64]
@@ -45,7 +46,7 @@ def excerpt(piece: LabelledPiece, random: Generator) -> Excerpt:
     return _in_order(onsets, onsets + lengths, midi, velocities.astype(np.int64), piece.hands[rows])
 
 
-def exercise(random: Generator) -> Excerpt:
+def exercise(random: Generator, drill: Callable[[Generator], Drill] = drill) -> Excerpt:
     """A drill, or two with a pause between, in which the player may change hands."""
     parts, start = [], 0.0
     for _ in range(random.integers(1, 3)):
