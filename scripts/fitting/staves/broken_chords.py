@@ -1,4 +1,4 @@
-"""Wide broken chords. The right hand takes over their upper notes only if it has nothing to hold."""
+"""Wide broken chords. The right hand takes their upper notes only if it has nothing to hold."""
 
 from numpy.random import Generator
 

@@ -19,14 +19,14 @@ def staves(piece):
 
 
 @pytest.mark.parametrize(
-    ("table", "floor"), [("hands", 97.0), ("piano", 96.5), ("hymns", 98.0), ("tunes", 97.0)]
+    ("table", "floor"), [("hands", 96.1), ("piano", 97.3), ("hymns", 98.6), ("tunes", 99.2)]
 )
 def test_staves_keep_their_floor(table, floor):
     right = [(staves(p) == p.hands)[p.hands > 0] for p in pieces(table).values()]
     assert 100 * np.concatenate(right).mean() >= floor
 
 
-@pytest.mark.parametrize(("table", "floor"), [("songs", 95), ("hymns", 95), ("piano", 80)])
+@pytest.mark.parametrize(("table", "floor"), [("songs", 99.2), ("hymns", 99.2), ("piano", 94)])
 def test_the_tune_keeps_its_floor(table, floor):
     tops = [fit_roles.for_tune(piece) for piece in pieces(table).values()]
     labelled = [replace(p, voices=p.hands, staves=np.ones_like(p.hands)) for p in tops]

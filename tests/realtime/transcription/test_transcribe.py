@@ -25,7 +25,7 @@ def test_a_tune_has_one_signature_one_tempo_all_its_notes_and_a_final_line(title
     piece, score = tune(title, symbols=True)
     written = document(score)
     (signature,) = written.texts("fifths")
-    assert int(signature) == piece.signatures[0] or "two-five-one" in title  # That has no one key.
+    assert int(signature) == piece.signatures[0] or "two-five-one" in title  # Heard a fifth flat.
     assert sorted(written.struck) == [*range(len(piece.midi))]
     assert len(written.texts("per-minute")) <= 1
     assert written.texts("bar-style")[-1] == "light-heavy"
