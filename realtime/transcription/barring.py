@@ -45,7 +45,9 @@ class Barring:
 
     def lengths(self, places: Floats) -> Floats:
         """The quarter notes of a whole bar at each place."""
-        return self._quarters[(np.searchsorted(self._bars, places, "right") - 1).clip(0)]
+        at = (np.searchsorted(self._bars, places, "right") - 1).clip(0)
+        lengths: Floats = self._quarters[at]
+        return lengths
 
     def start(self, number: int) -> float:
         return self.map.time_of(number + _ROUNDING)
@@ -76,7 +78,7 @@ class Barring:
 
     def tempos(self, number: int) -> dict[int, float]:
         """The tempo at a bar's start and at each change in it, by position in ticks."""
-        timing, found = self.timing(number), {}
+        timing, found = self.timing(number), dict[int, float]()
         steps = quarters_in(timing.meter) * QUARTER / _TEMPO_STEP
         for index in self._sections(number):
             position = max(0, round((self._starts[index] - number) * steps)) * _TEMPO_STEP
