@@ -43,7 +43,7 @@ def with_broken_chords(random: Generator) -> Excerpt:
 def tune_of_exercise(random: Generator) -> Excerpt:
     notes = exercise(random)
     order = reading_order(Columns(*notes[:4]))
-    notes = Excerpt(*(column[order] for column in notes))
+    notes = Excerpt(*Columns(*notes[:4]).at(order), notes.staves[order])
     # Each drill's highest hand has the tune.
     drills = np.cumsum(np.diff(notes.onsets, prepend=-np.inf) > 2500)
     has_upper = np.bincount(drills, notes.staves == UPPER) > 0

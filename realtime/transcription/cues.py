@@ -71,4 +71,5 @@ def _others(column: np.ndarray, beyond: float) -> Floats:
 
 
 def _nearness(ms: Floats, half_ms: float) -> Floats:
-    return half_ms * half_ms / (half_ms * half_ms + ms * ms)
+    square = np.float32(half_ms * half_ms)
+    return square / (square + ms * ms)

@@ -108,4 +108,5 @@ def _on_side(keys: Ints, places: Ints) -> Ints:
     costs[np.abs(twins) > MOST_ACCIDENTALS] = 1e3
     is_same = np.diff(circle, prepend=-1) == 0
     sides = cheapest_path(costs, np.full((2, 2), _CHANGE_OF_SIDE), 1.0 * is_same)
-    return circle - TWIN * sides + MOST_ACCIDENTALS + SIGNATURE_COUNT * minor
+    numbers: Ints = circle - TWIN * sides + MOST_ACCIDENTALS + SIGNATURE_COUNT * minor
+    return numbers

@@ -56,7 +56,8 @@ def tune_report(pieces: Sequence[LabelledPiece]) -> dict[str, float | None]:
 
 def played(piece: LabelledPiece) -> list[Played]:
     """As `transcribe` takes it. A note with no printed name is spelled as in C."""
-    places = np.where(piece.places == UNKNOWN, place_from(-3, piece.midi), piece.places)
+    in_c = [place_from(-3, key) for key in piece.midi.tolist()]
+    places = np.where(piece.places == UNKNOWN, in_c, piece.places)
     velocities = np.where(piece.velocities == UNKNOWN, PLAIN_VELOCITY, piece.velocities)
     columns = piece.midi, places, piece.onsets, piece.offsets, velocities
     rows = zip(*(column.tolist() for column in columns), strict=True)

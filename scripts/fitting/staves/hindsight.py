@@ -102,7 +102,7 @@ def _examples(play: Callable[[], Excerpt], count: int) -> tuple[Floats, NDArray[
     while count > 0:
         excerpt = play()
         order = reading_order(Columns(*excerpt[:4]))
-        cues.append(cues_of(Columns(*(column[order] for column in excerpt[:4]))))
+        cues.append(cues_of(Columns(*excerpt[:4]).at(order)))
         labels.append(excerpt.staves[order])
         count -= len(order)
     return np.concatenate(cues), np.concatenate(labels)
