@@ -72,4 +72,5 @@ def _others(column: np.ndarray, beyond: float) -> Floats:
 
 def _nearness(ms: Floats, half_ms: float) -> Floats:
     square = np.float32(half_ms * half_ms)
-    return square / (square + ms * ms)
+    nearness: Floats = np.divide(square, square + ms * ms)
+    return nearness
