@@ -13,19 +13,13 @@ from spellers.live.weights import WEIGHTS_FILE
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "tables", nargs="+", type=table_for_fitting, help="note tables with printed names"
+        "tables", nargs="+", type=table_for_fitting, help="note tables with names or keys"
     )
     parser.add_argument("--output", type=Path, default=WEIGHTS_FILE, help="default: the package's")
-    parser.add_argument("--start", type=Path, help="weights to go on from (default: random ones)")
-    parser.add_argument("--steps", type=int, default=5000, help="batches to fit on")
+    parser.add_argument("--steps", type=int, default=6000, help="batches to fit on")
     parser.add_argument("--exercises", type=int, default=40_000, help="sittings to generate")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument(
-        "--bfloat16", action="store_true", help="faster, on processors that compute in bfloat16"
-    )
     arguments = parser.parse_args()
-    if arguments.start is not None and not arguments.start.is_file():
-        parser.error(f"{arguments.start} is not a file")
     if not arguments.output.parent.is_dir():
         parser.error(f"the folder of {arguments.output} does not exist")
     if arguments.steps < 1:
@@ -44,8 +38,6 @@ def main() -> None:
         generate_exercises(arguments.exercises, arguments.seed),
         steps=arguments.steps,
         seed=arguments.seed,
-        bfloat16=arguments.bfloat16,
-        start=arguments.start,
         output=arguments.output,
     )
 

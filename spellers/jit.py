@@ -19,12 +19,6 @@ before_compiling: list[Callable[[], None]] = []
 FUNCTIONS: set[str] = set()  # All that could be compiled, so that it can say how far it has come.
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_KERNEL_OPTIONS = dict(_OPTIONS)
-with contextlib.suppress(ImportError):
-    from spellers.jit_linking import IS_KNOWN_RELEASE, OneGoCompiler
-
-    if IS_KNOWN_RELEASE:
-        _KERNEL_OPTIONS["pipeline_class"] = OneGoCompiler
 
 
 def full_name(function: Callable[..., Any]) -> str:
@@ -37,11 +31,20 @@ def jitable(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """Like `jitable`, but the function's body is copied into each caller, which compiles sooner.
+
+    numba makes machine code for every function together with all that it calls. So this is for a
+    short function above long ones, with few callers. Only compiled code should call it.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile a function at its first call from Python, and keep the result on disk."""
     FUNCTIONS.add(full_name(function))
     digest = sources_digest(Path(function.__code__.co_filename))
-    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
     try:
         from spellers.jit_cache import ForgivingCache
 
@@ -49,7 +52,7 @@ def kernel(function: Function) -> Function:
     except Exception:  # Ours builds on numba's internals, which any release may change.
         function.__qualname__ += f"_{digest[:12]}"  # numba's own names its files after this.
         with contextlib.suppress(RuntimeError):  # No folder is writable.
-            dispatcher = numba.njit(**_KERNEL_OPTIONS, cache=True)(function)
+            dispatcher = numba.njit(**_OPTIONS, cache=True)(function)
     return cast(Function, dispatcher)
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from spellers.jit import any_size, jitable
+from spellers.jit import any_size, inlined, jitable
 
 Network: TypeAlias = Any
 Layer: TypeAlias = Any
@@ -85,7 +85,7 @@ def write_weights(
     partial.replace(path)
 
 
-@jitable
+@inlined
 def apply(layer: Layer, inputs: Floats, scratch: Scratch) -> None:
     """Put a layer's outputs in `scratch.outputs`. Inputs of zero, about half, cost nothing."""
     _apply(
@@ -167,8 +167,9 @@ def softmax(values: Floats) -> None:
     largest, total = values[0], ZERO
     for value in values:
         largest = max(largest, value)
-    for index in range(len(values)):
+    for index in range(len(values)):  # Apart from the sum, this takes eight values at a time.
         values[index] = exp(values[index] - largest)
-        total += values[index]
+    for value in values:
+        total += value
     for index in range(len(values)):
         values[index] /= total

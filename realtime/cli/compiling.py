@@ -14,6 +14,9 @@ from realtime.notation.note import Note, key_fields
 from realtime.notation.staves import Staves
 from spellers.jit import full_name
 from spellers.keys import Key
+from spellers.live.kernels import SETTLE, act, hear
+from spellers.live.memory import new_state
+from spellers.live.weights import shipped_network
 from spellers.pitch import Pitch, place_from
 
 
@@ -35,8 +38,12 @@ def warm_up_notation() -> None:
         bars.scribe.flush(t)
 
 
-# The first does everything, and finds in the cache what the second has done meanwhile.
-JOBS: dict[str, Callable[[], None]] = {"engine": warm_up, "notation": warm_up_notation}
+JOBS: dict[str, Callable[[], object]] = {
+    "hear": lambda: hear(new_state(), shipped_network(), 60, 0.0),
+    "act": lambda: act(new_state(), shipped_network(), SETTLE, -1, 0.0),
+    "notation": warm_up_notation,
+    "engine": warm_up,  # Whatever is not yet in the cache.
+}
 
 
 class _Reporter(event.Listener):  # type: ignore[misc]

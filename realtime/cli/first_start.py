@@ -23,8 +23,8 @@ log = logging.getLogger(__name__)
 LOOK_S = 0.05  # Windows handles Ctrl-C only between two waits.
 
 
-class _NotCached(Exception):
-    pass
+class _NotCached(BaseException):
+    """Stops a warm-up. The engine's guards would take an `Exception` for a fault, and go on."""
 
 
 def load_kernels(rules_only: bool, show: Callable[[float], None] | None = None) -> None:
@@ -33,7 +33,7 @@ def load_kernels(rules_only: bool, show: Callable[[float], None] | None = None) 
         return
     if _cache_is_writable():
         log.info("compiling the speller for this machine; later starts are quick")
-        _show_progress(_compile_elsewhere(), show)
+        _show_progress(_compile_elsewhere(rules_only), show)
     else:
         log.info("compiling the speller, as at every start: set NUMBA_CACHE_DIR to keep the result")
     gc.enable()  # If the compiler has to run here after all, it makes much garbage.
@@ -75,10 +75,17 @@ def _show_progress(shares: Iterator[float], show: Callable[[float], None] | None
                 show(share)
 
 
-def _compile_elsewhere() -> Iterator[float]:
+def _compile_elsewhere(rules_only: bool) -> Iterator[float]:
     """Yields the share of the functions that are done, until the compilers have ended."""
     done: set[str] = set()
-    jobs = ["engine", "notation"][: os.cpu_count() or 1]
+    if (os.cpu_count() or 1) > 1:
+        yield from _run_compilers(["hear", "act", "notation"], done)
+        if _load_from_cache(rules_only):
+            return
+    yield from _run_compilers(["engine"], done)
+
+
+def _run_compilers(jobs: list[str], done: set[str]) -> Iterator[float]:
     with contextlib.ExitStack() as stack:
         for compiler in [stack.enter_context(_start_compiler(job, done)) for job in jobs]:
             while compiler.returncode is None:

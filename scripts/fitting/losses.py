@@ -6,7 +6,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
 
 from corpus import UNKNOWN
 from fitting.batches import Batch
-from fitting.model import Answers, Model, flat_names, own_fifths, part
+from fitting.model import Answers, Model, flat_names, own_fifths
 from spellers.keys import MOST_ACCIDENTALS, SIGNATURE_COUNT
 from spellers.live.layout import AGES, SETTING
 from spellers.pitch import TWIN
@@ -16,8 +16,8 @@ WEIGHTS = {
     "first": 1.0,
     "reviewed": 1.0,
     "centre": 0.06,
-    "key": 0.12,
-    "home": 0.06,
+    "key": 0.22,
+    "home": 0.07,
     "age": 0.05,
     "side": 0.3,
 }
@@ -39,7 +39,7 @@ def losses(model: Model, batch: Batch, answers: Answers) -> dict[str, Tensor]:
     flats = flat_names(written_centres(answers.sides, centres, fifths), fifths)
     found = {"centre": torch.zeros(fifths.shape)}
     for name, verdicts in (("first", answers.first), ("reviewed", answers.reviewed)):
-        weights = part(verdicts, "centre").log_softmax(-1)
+        weights = verdicts["centre"].log_softmax(-1)
         belief = (weights.exp() * model.shares(verdicts, flats, places)).sum(-1)
         found[name] = -(belief + _MISPRINT).log() * named
         found[f"{name} wrong"] = (belief < 0.5) & named
@@ -47,14 +47,15 @@ def losses(model: Model, batch: Batch, answers: Answers) -> dict[str, Tensor]:
         found["centre"] = found["centre"] - true_centre
     keys, signatures = column("key"), column("signature")
     key = column("scale") * 12 + (keys % SIGNATURE_COUNT - MOST_ACCIDENTALS - fifths) % 12
-    key_logits = part(answers.first, "key")
+    key_logits = answers.first["key"]
     # Music whose keys are not labelled still teaches that it is in major or minor.
     modal = key_logits.logsumexp(-1) - key_logits[..., : 12 * PLAIN_SCALES].logsumexp(-1)
     found["key"] = torch.where(keys == UNKNOWN, modal, _surprise(key_logits, key, keys != UNKNOWN))
+    found["key wrong"] = (key_logits.argmax(-1) != key) & (keys != UNKNOWN)
     age = torch.bucketize(column("age"), torch.tensor(AGES), right=True)
-    found["age"] = _surprise(part(answers.first, "age"), age, age >= 0)
+    found["age"] = _surprise(answers.first["age"], age, age >= 0)
     home = (signatures - fifths) % 12
-    found["home"] = _surprise(part(answers.first, "home"), home, signatures != UNKNOWN)
+    found["home"] = _surprise(answers.first["home"], home, signatures != UNKNOWN)
     sharp_side = answers.sides.gather(-1, (centres % 12)[..., None])[..., 0]
     side = binary_cross_entropy_with_logits(sharp_side, (centres >= 0).float(), reduction="none")
     found["side"] = side * column("side_is_natural")

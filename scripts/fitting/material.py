@@ -10,8 +10,16 @@ from numpy.typing import NDArray
 from corpus import UNKNOWN, LabelledPiece, read_pieces
 from fitting.centres import centres_of
 from fitting.exercises.session import session
-from spellers.keys import NO_KEY, SIGNATURE_COUNT, key_number, sane_signature
+from spellers.keys import (
+    MOST_ACCIDENTALS,
+    NO_KEY,
+    RELATIVE_MINOR,
+    SIGNATURE_COUNT,
+    key_number,
+    sane_signature,
+)
 from spellers.network import record
+from spellers.pitch import pitch_class
 
 EXERCISES = "exercises"
 _OPENING_NOTES = 120
@@ -45,8 +53,15 @@ class Source:
 def read_table(path: Path) -> Source:
     source = Source(path.name.partition(".")[0], [], [])
     for piece in read_pieces(path):
+        if piece.is_evaluated:
+            continue
         notes = labelled(piece)
-        notes["fixed_key"] = _opening_key(notes)
+        if (piece.places == UNKNOWN).all():
+            _label_by_keys(notes)
+        else:
+            notes["fixed_key"] = _opening_key(notes)
+        if source.name == "hymns":
+            _label_by_last_bass(notes)
         (source.validation if piece.is_validation else source.fitting).append(notes)
     return source
 
@@ -70,6 +85,25 @@ def labelled(piece: LabelledPiece) -> Notes:
     notes["scale"] = piece.keys >= SIGNATURE_COUNT
     notes["centre"], notes["side_is_natural"] = centres_of(piece), True
     return notes
+
+
+def _label_by_keys(notes: Notes) -> None:
+    """A piece with keys but no names teaches the keys, and nothing of sharps or flats."""
+    keyed = np.flatnonzero(notes["key"] != UNKNOWN)
+    notes["signature"][keyed] = notes["key"][keyed] % SIGNATURE_COUNT - MOST_ACCIDENTALS
+    notes["centre"][keyed], notes["side_is_natural"] = notes["signature"][keyed], False
+    notes["fixed_key"] = notes["key"][keyed[0]] if len(keyed) else NO_KEY
+
+
+def _label_by_last_bass(notes: Notes) -> None:
+    """A hymn is in the key of its signature that it ends on."""
+    signature = int(notes["signature"][-1])
+    if (notes["signature"] != signature).any() or abs(signature) > MOST_ACCIDENTALS:
+        return
+    bass = notes["midi"][notes["offset"] > notes["onset"][-1]].min(initial=127)
+    for minor in (False, True):
+        if bass % 12 == pitch_class(signature + RELATIVE_MINOR * minor):
+            notes["key"], notes["scale"] = key_number(signature, minor), minor
 
 
 def _opening_key(notes: Notes) -> int:

@@ -11,10 +11,10 @@ from fitting.batches import Batch
 from spellers.live.layout import (
     CHANNELS,
     FLATTEST_DEGREE,
+    HEARD,
     LAYERS,
     MEMORY,
     NAME_COUNT,
-    SUMMARY,
     TABLES,
     VERDICT,
     size_of,
@@ -22,24 +22,21 @@ from spellers.live.layout import (
 from spellers.network import write_weights
 from spellers.pitch import FLATTEST, SHARPEST, TWIN
 
-DROPOUT = 0.15
+DROPOUT = 0.07
 _CERTAIN = 30.0  # As a logit.
+
+Verdicts = dict[str, Tensor]  # By the names of the parts of `VERDICT`.
+_PARTS = {name: size_of(VERDICT[name]) for name in VERDICT.names or () if name != "vector"}
+_OF_A_NAME = 3  # The first parts, which are all that a review is asked.
 
 
 class Answers(NamedTuple):
     """The verdicts at key-down and on review, the logits of the sharp sides, and the memory."""
 
-    first: Tensor
-    reviewed: Tensor
+    first: Verdicts
+    reviewed: Verdicts
     sides: Tensor
     memory: Tensor
-
-
-def part(verdicts: Tensor, name: str) -> Tensor:
-    """One named part of each verdict."""
-    assert VERDICT.fields is not None
-    dtype, start = VERDICT.fields[name][:2]
-    return verdicts[..., start // 4 : start // 4 + size_of(dtype)]
 
 
 def own_fifths(batch: Batch) -> Tensor:
@@ -66,50 +63,55 @@ class Model(nn.Module):  # type: ignore[misc]
     def forward(self, batch: Batch, memory: Tensor) -> Answers:
         """Hear a batch. Between batches each lane's memory starts at C."""
         layer, fifths = self.layer, own_fifths(batch)
-        summaries = self._drop(layer["summary"](torch.from_numpy(batch.heard)).relu())
-        memories = self._remember(summaries, fifths, torch.from_numpy(batch.kept), memory)
+        summaries, memories = self._remember(batch, fifths, memory)
         lanes = torch.arange(fifths.shape[1])
         memory = _turned(memories[-1], lanes, -fifths[-1]).detach()
-        memories = self._drop(memories.to(summaries.dtype))
-        encodings = layer["encoding"](torch.cat([summaries, memories], -1))
+        memories, encodings = self._drop(memories), layer["encoding"](self._drop(summaries))
         later = torch.from_numpy(batch.reviewed_at)
         recalled = _turned(memories, later * len(lanes) + lanes, fifths - fifths.gather(0, later))
-        since = torch.from_numpy(batch.since).to(summaries.dtype)
+        since = torch.from_numpy(batch.since)
         hindsight = layer["hindsight"](torch.cat([since, recalled], -1))
         sides = layer["side"](self._drop(layer["survey"](torch.from_numpy(batch.setting)).relu()))
-        first, reviewed = self._judge(encodings), self._judge(encodings + hindsight)
-        sides = torch.lerp(sides.float(), self.usual_sides, part(first, "apart").sigmoid())
+        first, reviewed = self._judge(encodings), self._judge(encodings + hindsight, _OF_A_NAME)
+        sides = torch.lerp(sides, self.usual_sides, first["apart"].sigmoid())
         return Answers(first, reviewed, sides, memory)
 
-    def _remember(self, summaries: Tensor, fifths: Tensor, kept: Tensor, memory: Tensor) -> Tensor:
-        """The memory after each note, turned to that note."""
-        update = self.layer["update"]
-        news = nn.functional.linear(summaries, update.weight[:, :SUMMARY], update.bias)
-        recurrent = update.weight[:, SUMMARY:].T.to(news.dtype).contiguous()
+    def _remember(self, batch: Batch, fifths: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
+        """Each note's summary, and the memory after it, turned to that note."""
+        layer, kept = self.layer["summary"], torch.from_numpy(batch.kept)
+        of_note, of_memory = layer.weight.split([size_of(HEARD), MEMORY], dim=1)
+        news = nn.functional.linear(torch.from_numpy(batch.heard), of_note, layer.bias)
+        recurrent = of_memory.T.contiguous()
         moves = fifths.diff(dim=0, prepend=torch.zeros_like(fifths[:1]))
-        lanes, memories = torch.arange(len(memory)), []
+        lanes, summaries, memories = torch.arange(len(memory)), [], []
         for step, heard in enumerate(news.unbind()):
             memory = _turned(memory, lanes, moves[step]) * kept[step, :, None]
-            openness, content = torch.addmm(heard, memory, recurrent).float().chunk(2, -1)
+            summaries.append(torch.addmm(heard, memory, recurrent).relu())
+            openness, content = self.layer["update"](summaries[-1]).chunk(2, -1)
             memory = torch.lerp(memory, content.tanh(), openness.sigmoid())
             memories.append(memory)
-        return torch.stack(memories)
+        return torch.stack(summaries), torch.stack(memories)
 
     def _drop(self, values: Tensor) -> Tensor:
         """Dropout, with one mask for all the steps of a lane."""
         return values * nn.functional.dropout(torch.ones_like(values[0]), DROPOUT, self.training)
 
-    def _judge(self, encodings: Tensor) -> Tensor:
-        return self.layer["verdict"](self.layer["judgement"](encodings.relu()).relu()).float()
+    def _judge(self, encodings: Tensor, parts: int = len(_PARTS)) -> Verdicts:
+        judgements, layer = self.layer["judgement"](encodings.relu()).relu(), self.layer["verdict"]
+        sizes = list(_PARTS.values())[:parts]
+        logits = nn.functional.linear(
+            judgements, layer.weight[: sum(sizes)], layer.bias[: sum(sizes)]
+        )
+        return dict(zip(_PARTS, logits.split(sizes, dim=-1), strict=False))
 
-    def shares(self, verdicts: Tensor, flats: Tensor, places: Tensor) -> Tensor:
+    def shares(self, verdicts: Verdicts, flats: Tensor, places: Tensor) -> Tensor:
         """For each centre, the probability of a name, given the flatter of its two names there."""
         sharps = flats + TWIN
         # By the flatter name: how much commoner its twin is.
         commoner = self.commonness[TWIN:] - self.commonness[:-TWIN]
         index = (flats - FLATTEST).clamp(0, len(commoner) - 1)
         gains = commoner.index_select(0, index.flatten()).view(index.shape)
-        logits = part(verdicts, "sharper") + gains * (1 + part(verdicts, "plainness"))
+        logits = verdicts["sharper"] + gains * (1 + verdicts["plainness"])
         logits = logits.masked_fill(flats < FLATTEST, _CERTAIN)
         sharper = logits.masked_fill(sharps > SHARPEST, -_CERTAIN).sigmoid()
         places = places[..., None]

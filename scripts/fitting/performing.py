@@ -109,7 +109,7 @@ def _transpose(rng: Generator, notes: Notes) -> None:
         return
     notes["midi"] = moved
     notes["centre"] = (notes["centre"] + shift + TWIN) % (2 * TWIN) - TWIN
-    notes["side_is_natural"] = sharpest - flattest < _ENHARMONIC_SPAN
+    notes["side_is_natural"] &= sharpest - flattest < _ENHARMONIC_SPAN
     for column in ("place", "signature"):
         notes[column][notes[column] != UNKNOWN] += shift
     notes["place"][(notes["place"] < FLATTEST) | (notes["place"] > SHARPEST)] = UNKNOWN

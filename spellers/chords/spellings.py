@@ -11,7 +11,7 @@ import numpy as np
 from spellers.chords.shapes import SHAPES, fifths_of
 from spellers.pitch import pitch_class
 
-ORDINARY, DOMINANT, AUGMENTED_SIXTH, THIRD = range(4)  # The kinds of row.
+ORDINARY, AUGMENTED_SIXTH, THIRD = range(3)  # The kinds of row.
 # A row has each semitone's fifths above the bass, and then its kind, the root's fifths above the
 # bass, and whether it is a second choice for that sound.
 KIND, ROOT, SECOND_CHOICE = 12, 13, 14
@@ -31,7 +31,7 @@ def _chords() -> Iterator[tuple[int, list[int], bool]]:
     for shape in (shape for shapes in SHAPES.values() for shape in shapes):
         if "no3" in shape.suffix:  # As often the start of an augmented sixth.
             continue
-        kind = AUGMENTED_SIXTH if shape.has("#6") else DOMINANT if shape.is_dominant else ORDINARY
+        kind = AUGMENTED_SIXTH if shape.has("#6") else ORDINARY
         degrees = list(shape.degrees.values())
         is_invertible = shape.suffix in _INVERTIBLE or kind == AUGMENTED_SIXTH
         yield kind, [fifths_of(degree) for degree in degrees], is_invertible

@@ -6,7 +6,7 @@ spellings of a known chord compete with the stretches, and `chord_favour.py` giv
 """
 
 from spellers.chords.spellings import FIRM_SPAN, FIRST_ROW, IS_FIRM, ROWS
-from spellers.jit import jitable
+from spellers.jit import inlined, jitable
 from spellers.live.chord_favour import bareness, favour
 from spellers.live.memory import (
     NO_PLACE,
@@ -80,7 +80,7 @@ def is_free(state: State, note_id: int) -> bool:
     return bool(note_id > state.settled and note.changes < MOST_CHANGES and not note.preferred)
 
 
-@jitable
+@inlined
 def agree(state: State, size: int, deciding: int) -> None:
     """Give the group's free notes the agreeing names that they believe in most.
 
@@ -116,7 +116,7 @@ def _choose(state: State, size: int, deciding: int) -> bool:
     return score > -_OUTSIDE / 2
 
 
-@jitable
+@inlined
 def _choose_stretch(state: State, size: int) -> float:
     classes, width = _classes(state, size), allowed_span(state, size)
     best, best_score = FLATTEST, -1e30
@@ -130,7 +130,7 @@ def _choose_stretch(state: State, size: int) -> float:
     return best_score
 
 
-@jitable
+@inlined
 def _choose_chord(state: State, size: int, to_beat: float) -> float:
     """Take the best spelling of a known chord instead, if it scores more."""
     lowest, sound, swapped = _lowest_key(state, size), _sound(state, size), _is_swapped(state, size)

@@ -6,7 +6,6 @@ near ties. With little context, a chord is taken to be what it sounds like.
 
 from spellers.chords.spellings import (
     AUGMENTED_SIXTH,
-    DOMINANT,
     KIND,
     ROOT,
     ROWS,
@@ -15,7 +14,7 @@ from spellers.chords.spellings import (
 )
 from spellers.jit import jitable
 from spellers.keys import NO_KEY, is_minor, tonic_of
-from spellers.live.memory import State, note_of
+from spellers.live.memory import State
 from spellers.pitch import alteration, pitch_class
 
 _CONTEXT_NOTES = 12  # The strong favour fades out over so many.
@@ -27,7 +26,6 @@ _ODD_ROOT, _DOUBLE_SIGN, _SECOND_CHOICE = 2.5, 0.75, 1.5
 _FLATTEST_ROOT, _SHARPEST_ROOT = -6, 10  # Gb and A#.
 
 _FLAT_SIXTH, _LEADING_TONE = -4, 5  # In fifths above a tonic.
-_MOST_KEYS = 10  # Of one chord.
 
 
 @jitable
@@ -44,13 +42,10 @@ def favour(state: State, size: int, sound: int, row: int, bass: int, swapped: bo
     is_alone = state.fixed_key == NO_KEY and state.newest + 1 - state.first_in_context <= size
     if kind == THIRD:
         return _STRONG * (is_alone and not swapped)
-    is_substitute = _follows_seventh_above(state, size, bass)
-    if kind == DOMINANT and root == bass and is_substitute and not swapped:
-        return _SLIGHT + _STRONG - _oddness(sound, row, bass)
     strong = _SWAPPED if swapped else _STRONG * bareness(state, size)
     if kind == AUGMENTED_SIXTH:
         in_key = _is_flat_sixth(root, state.fixed_key) or _is_flat_sixth(root, state.shown_local)
-        if is_alone or is_substitute or not in_key:
+        if is_alone or not in_key:
             strong = 0.0
     elif not swapped and _has_leading_tone(state.fixed_key, sound, bass):
         return 0.0
@@ -89,19 +84,3 @@ def _has_leading_tone(key: int, sound: int, bass: int) -> bool:
     if key == NO_KEY or not is_minor(key):
         return False
     return bool(sound >> pitch_class(tonic_of(key) + _LEADING_TONE - bass) & 1)
-
-
-@jitable
-def _follows_seventh_above(state: State, size: int, bass: int) -> bool:
-    """Whether the chord before was a seventh a semitone higher, as Dm7 is before Db7."""
-    last = state.group[size - 1]
-    before = note_of(state, last).chord - 1
-    classes, lowest = 0, 128
-    for note_id in range(max(state.first_in_context, last - 2 * _MOST_KEYS), last):
-        note = note_of(state, note_id)
-        if note.chord == before:
-            classes |= 1 << (note.midi - pitch_class(bass) - 1) % 12
-            lowest = min(lowest, note.midi)
-    has_third = classes >> 3 & 1 or classes >> 4 & 1
-    is_above = (lowest - pitch_class(bass)) % 12 == 1
-    return bool(is_above and has_third and classes >> 10 & 1)

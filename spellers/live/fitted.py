@@ -5,7 +5,7 @@ spelled around, the centre, and which name the note has there. `sides.py` writes
 sharps or in flats. `scripts/fitting/model.py` is the same network in PyTorch.
 """
 
-from spellers.jit import jitable
+from spellers.jit import inlined, jitable
 from spellers.live.features import describe_key_down, describe_since, fifths_between
 from spellers.live.layout import (
     CHANNELS,
@@ -37,7 +37,7 @@ _FORGETTING = 0.6  # The share of the past that goes at each note, if a new star
 _NEAR_GIVEN = 4  # Fifths. A centre further from the given ones keeps the side that it has live.
 
 
-@jitable
+@inlined
 def believe_network(state: State, network: Network) -> None:
     """Take in the newest note, and set the beliefs about its name and the keys."""
     scratch, note = state.scratch, note_of(state, state.newest)
@@ -53,7 +53,7 @@ def believe_network(state: State, network: Network) -> None:
     _believe_name(state, network, note)
 
 
-@jitable
+@inlined
 def review_by_network(state: State, network: Network, note_id: int) -> None:
     """Set an earlier note's beliefs from its encoding at key-down and all that has come since."""
     scratch, note = state.scratch, note_of(state, note_id)
@@ -68,16 +68,18 @@ def review_by_network(state: State, network: Network, note_id: int) -> None:
     _believe_name(state, network, note)
 
 
-@jitable
+@inlined
 def _remember(state: State, network: Network, note: Note) -> None:
-    """Update the memory. Leaves the note's summary and the new memory in `scratch.inputs`."""
+    """Update the memory. Leaves the note's summary in `scratch.inputs`."""
     scratch = state.scratch
     if state.memory_kept < 1:
         scale(state.memory, state.memory_kept)
-    apply(network.summary, scratch.heard.vector, scratch)
-    rectify(scratch.outputs, scratch.inputs, SUMMARY)
-    memory = scratch.inputs[SUMMARY:]
+    heard = scratch.heard.vector
+    copy(heard, scratch.inputs, len(heard))
+    memory = scratch.inputs[len(heard) :]  # The summary is shorter, and leaves this alone.
     _recall(state, note, memory)
+    apply(network.summary, scratch.inputs, scratch)
+    rectify(scratch.outputs, scratch.inputs, SUMMARY)
     apply(network.update, scratch.inputs, scratch)
     for index in range(MEMORY):
         openness, news = sigmoid(scratch.outputs[index]), tanh(scratch.outputs[MEMORY + index])
@@ -107,7 +109,7 @@ def _judge(state: State, network: Network) -> None:
     softmax(scratch.verdict.centre)
 
 
-@jitable
+@inlined
 def _survey(state: State, network: Network) -> None:
     """Set the logits of the sharp sides: by the setting, or as usual if the passage is apart."""
     scratch = state.scratch

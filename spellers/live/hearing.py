@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from spellers.jit import jitable
+from spellers.jit import inlined, jitable
 from spellers.keys import NO_KEY
 from spellers.live.features import count_note
 from spellers.live.layout import COUNT_ROWS
@@ -22,7 +22,7 @@ REST_MS = 2500.0  # A longer silence may be talk, or the end of the piece.
 FORGET_MS = 30_000.0
 
 
-@jitable
+@inlined
 def hear_key_down(state: State, midi: int, t: float) -> None:
     """Remember a new note, and name it by the rules."""
     _fade(state, t)

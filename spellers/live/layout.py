@@ -13,12 +13,12 @@ from spellers.network import record, scratch_fields
 from spellers.pitch import FLATTEST, SHARPEST
 from spellers.scales import SCALE_COUNT
 
-CHANNELS = 16  # Of memory, for each of the twelve pitch classes.
+CHANNELS = 12  # Of memory, for each of the twelve pitch classes.
 MEMORY = 12 * CHANNELS
-SUMMARY = 96
-ENCODING = 128
-JUDGEMENT = 96
-SURVEY = 48
+SUMMARY = 128
+ENCODING = 96
+JUDGEMENT = 64
+SURVEY = 32
 
 COUNT_ROWS = 6
 REACH = 4  # Semitones within which another note may belong to the same voice.
@@ -92,11 +92,12 @@ VERDICT = _vector(
     apart=1,  # Whether the passage takes its side of the circle with no regard to the context.
 )
 
-# Inputs and outputs of each layer.
+# Inputs and outputs of each layer. A zero input costs nothing, and over half of a summary is zeros,
+# so only that layer reads the memory at key-down.
 LAYERS = {
-    "summary": (size_of(HEARD), SUMMARY),
-    "update": (SUMMARY + MEMORY, 2 * MEMORY),
-    "encoding": (SUMMARY + MEMORY, ENCODING),
+    "summary": (size_of(HEARD) + MEMORY, SUMMARY),
+    "update": (SUMMARY, 2 * MEMORY),
+    "encoding": (SUMMARY, ENCODING),
     "hindsight": (size_of(SINCE) + MEMORY, ENCODING),
     "judgement": (ENCODING, JUDGEMENT),
     "verdict": (JUDGEMENT, size_of(VERDICT)),

@@ -10,8 +10,8 @@ from spellers.jit import jitable, kernel
 from spellers.keys import KEYS, Key
 from spellers.live.features import fifths_between
 from spellers.live.hearing import release_until
+from spellers.live.kernels import ANNOUNCE, SETTLE, act, hear
 from spellers.live.memory import NO_PLACE, new_state, note_of
-from spellers.live.stream import settle, strike
 from spellers.live.weights import shipped_network
 from spellers.network import record, sigmoid
 from spellers.piece import Ints, Piece
@@ -70,22 +70,24 @@ def _play(
     beliefs: Beliefs,
 ) -> None:
     state: Any = states[0]
-    network = networks[0]
+    # For a plain constant, numba would compile `act` again.
+    announce, settle, none = np.int64(ANNOUNCE), np.int64(SETTLE), np.int64(-1)
     for note_id in range(len(notes) + 1):
         first_unsettled = state.settled + 1
         if note_id < len(notes):
             note: Any = notes[note_id]
             release_until(state, offsets, note.onset)
-            settle(state, network, -1, note.onset)
+            act(states, networks, settle, none, note.onset)
             for index in range(2):
                 note_of(state, note_id).centres[index] = note.centres[index]
-            strike(state, network, note.midi, note.onset)
-            settle(state, network, -1, note.onset)
+            hear(states, networks, note.midi, note.onset)
+            act(states, networks, announce, none, note.onset)
+            act(states, networks, settle, none, note.onset)
             note.shown_home = state.shown_home
             if state.lookahead == 0:  # No review has replaced the verdict on this note.
                 _add_beliefs(state, fifths_between(0, note.midi), beliefs[note.span])
         else:
-            settle(state, network, note_id, -math.inf)
+            act(states, networks, settle, note_id, -math.inf)
         for settled_id in range(first_unsettled, state.settled + 1):
             notes[settled_id]["place"] = note_of(state, settled_id).place
 

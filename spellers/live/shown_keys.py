@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spellers.jit import jitable
+from spellers.jit import inlined, jitable
 from spellers.keys import NO_KEY, is_minor, key_number, sane_signature, signature_of
 from spellers.live.features import BASS_TIME, PHRASE, earliness
 from spellers.live.memory import NO_PLACE, State, fill, scale
@@ -22,7 +22,7 @@ _RULES_OPENING_NOTES = 2.0  # PS13b's first keys are poor, so its later ones wei
 _PASSAGE_NOTES = 3  # For so long a local key must hold before a passage's signature follows.
 
 
-@jitable
+@inlined
 def believe_rules(state: State) -> None:
     """Take PS13b's keys as certain, but not their modes: by its costs minor wins every tie."""
     state.centre = signature_of(state.local_key)

@@ -4,20 +4,25 @@ import math
 import operator
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS, MOST_LOOKAHEAD, SIGNATURES, direction_of
-from spellers.jit import direct, kernel
+from spellers.jit import direct
 from spellers.keys import KEYS, NO_KEY, Key, leaned_key, number_of
-from spellers.live.hearing import hear_key_up
-from spellers.live.memory import NO_NOTE, NO_PLACE, RING, new_state, note_of
-from spellers.live.stream import deadline, fix_key, forget, prefer, settle, strike
+from spellers.live.kernels import (
+    ANNOUNCE,
+    FIX_KEY,
+    FORGET,
+    PREFER,
+    RELEASE,
+    SETTLE,
+    SUSTAIN,
+    UNPREFER,
+    act,
+    hear,
+)
+from spellers.live.memory import NO_NOTE, NO_PLACE, RING, new_state
 from spellers.live.weights import shipped_network
 from spellers.pitch import FLATTEST, SHARPEST, Pitch, name_of, place_of
 from spellers.scales import SCALES
-
-_STRIKE, _RELEASE, _SUSTAIN, _SETTLE, _PREFER, _UNPREFER, _FIX_KEY, _FORGET = range(8)
 
 # Built once, so that naming a note makes no object.
 _PITCHES = {
@@ -25,30 +30,6 @@ _PITCHES = {
     for place in range(FLATTEST, SHARPEST + 1)
     for midi in range(place * 7 % 12, 128, 12)
 }
-
-
-@kernel
-def _act(
-    states: NDArray[np.void], networks: NDArray[np.void], action: int, value: int, t: float
-) -> tuple[int, int, float, bool, tuple[int, int, int, bool]]:
-    """Do one thing at a time `t`, and report. One entry point compiles and loads soonest."""
-    state: Any = states[0]
-    network = networks[0]
-    settle(state, network, value if action == _SETTLE else -1, t)
-    if action == _STRIKE:
-        strike(state, network, value, t)
-    elif action in (_RELEASE, _SUSTAIN):
-        hear_key_up(state, value, t, action == _SUSTAIN)
-    elif action in (_PREFER, _UNPREFER):
-        prefer(state, network, value, action == _PREFER)
-    elif action == _FIX_KEY:
-        fix_key(state, value)
-    elif action == _FORGET:
-        forget(state)
-    renamed = state.first_renamed != NO_NOTE
-    first_name = note_of(state, state.newest).announced
-    shown = state.shown_home, state.shown_local, state.shown_scale, state.heard
-    return first_name, state.settled, deadline(state), renamed, shown
 
 
 class LiveSpeller:
@@ -60,7 +41,7 @@ class LiveSpeller:
     setting.
     """
 
-    _act = staticmethod(_act)
+    _hear, _act = staticmethod(hear), staticmethod(act)
 
     def __init__(
         self,
@@ -86,6 +67,7 @@ class LiveSpeller:
         self._settled = -1
         self._deadline = math.inf
         self._renamed = False
+        self._owes_a_look = False  # At the note whose lookahead the newest has completed.
         self._locked = key is not None
         self._home = self._local = int(self._states["shown_home"][0])
         self._scale, self._heard = int(self._states["shown_scale"][0]), self._locked
@@ -135,13 +117,13 @@ class LiveSpeller:
         """Name a note at key-down. Raises ValueError for a number that is no MIDI key."""
         if not 0 <= midi <= 127:
             raise ValueError(f"a MIDI key is 0 to 127, not {midi}")
-        place = self._do(_STRIKE, operator.index(midi), t)
-        self._do(_SETTLE, -1, t)
+        place = self._strike(operator.index(midi), t)
+        self._do(SETTLE, -1, t)
         return _PITCHES[midi, place]
 
     def note_off(self, note_id: int, t: float, sustained: bool = False) -> None:
         """Lift a key. If a pedal sustains the note, call again when it stops sounding."""
-        self._do(_SUSTAIN if sustained else _RELEASE, operator.index(note_id), t)
+        self._do(SUSTAIN if sustained else RELEASE, operator.index(note_id), t)
 
     def barline(self) -> None:
         """Say that the next chord starts a bar. Without this the speller cuts its own chunks."""
@@ -150,12 +132,12 @@ class LiveSpeller:
     def advance(self, t: float) -> None:
         """Settle the notes whose lookahead has run out by this time."""
         if t >= self._deadline:
-            self._do(_SETTLE, -1, t)
+            self._do(SETTLE, -1, t)
 
     def flush(self, through: int | None = None) -> None:
         """Settle every note now, or those up to a number."""
         last = self._settled + RING if through is None else operator.index(through)
-        self._do(_SETTLE, last, self._now)
+        self._do(SETTLE, last, self._now)
 
     def respelled(self) -> list[tuple[int, Pitch]]:
         """The number and new name of each note that has changed since the last call."""
@@ -175,7 +157,7 @@ class LiveSpeller:
         """Fix the home key, or free it with None. Raises ValueError for text that is no key."""
         number = number_of(key)
         self._locked = number != NO_KEY
-        self._do(_FIX_KEY, number, self._now)
+        self._do(FIX_KEY, number, self._now)
         if self._assumed:
             self._assume()
 
@@ -199,13 +181,13 @@ class LiveSpeller:
 
         Raises ValueError for text that is no name.
         """
-        self._do(_PREFER if on else _UNPREFER, place_of(name), self._now)
+        self._do(PREFER if on else UNPREFER, place_of(name), self._now)
         self._read_preferences()
 
     def reset(self) -> None:
         """Settle every note, and forget the context and the preferences. A fixed key stays."""
         self.flush()
-        self._do(_FORGET, 0, self._now)
+        self._do(FORGET, 0, self._now)
         self._preferred = ()
 
     def _assume(self) -> None:
@@ -213,14 +195,21 @@ class LiveSpeller:
             return
         state = self._states[0]
         key = None if state["by_passage"] else self._assumed
-        self._do(_FIX_KEY, number_of(key and leaned_key(key, int(state["lean"]))), self._now)
+        self._do(FIX_KEY, number_of(key and leaned_key(key, int(state["lean"]))), self._now)
+
+    def _strike(self, midi: int, t: float) -> int:
+        if self._owes_a_look or not self._now <= t < self._deadline:
+            self._do(SETTLE, -1, t)
+            t = self._now
+        self._hear(self._states, self._networks, midi, float(t))
+        return self._do(ANNOUNCE, 0, t)
 
     def _do(self, action: int, value: int, t: float) -> int:
         if not self._now <= t < math.inf:
             if not math.isfinite(t):
                 raise ValueError(f"a time is a finite number of milliseconds, not {t}")
             t = self._now
-        self._now = t
+        self._now, self._owes_a_look = t, action == ANNOUNCE
         place, self._settled, self._deadline, self._renamed, shown = self._act(
             self._states, self._networks, action, value, float(t)
         )
@@ -240,12 +229,12 @@ class NameFirstSpeller(LiveSpeller):
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
-        self._act = direct(_act)
+        self._hear, self._act = direct(hear), direct(act)
 
     def name(self, midi: int, t: float) -> Pitch:
         """The first half of `note_on`."""
-        return _PITCHES[midi, self._do(_STRIKE, int(midi), t)]
+        return _PITCHES[midi, self._strike(int(midi), t)]
 
     def look_back(self) -> None:
         """The second half. The next `name` would do it first."""
-        self._do(_SETTLE, -1, self._now)
+        self._do(SETTLE, -1, self._now)

@@ -2,7 +2,7 @@
 
 import math
 
-from spellers.jit import jitable
+from spellers.jit import inlined, jitable
 from spellers.keys import NO_KEY, is_minor, signature_of, tonic_of
 from spellers.live.agreement import (
     agree,
@@ -36,9 +36,9 @@ _FIXED_KEY_NOTES = 8.0  # After so many, the key weighs half as much as all else
 _CERTAIN, _CONTEXT_FOR_CERTAINTY = 0.995, 32
 
 
-@jitable
+@inlined
 def strike(state: State, network: Network, midi: int, t: float) -> None:
-    """Name a new note. Call `settle` next, for the one whose lookahead it completes."""
+    """Give a new note its likeliest name, and update the keys. Call `announce` next."""
     hear_key_down(state, midi, t)
     if state.rules_only:
         believe_rules(state)
@@ -49,14 +49,20 @@ def strike(state: State, network: Network, midi: int, t: float) -> None:
     note.preferred = state.preference[midi % 12] != NO_PLACE
     note.place = state.preference[midi % 12] if note.preferred else most_believed(note)
     note.announced = NO_PLACE
+    show_keys(state)
+
+
+@inlined
+def announce(state: State, network: Network) -> None:
+    """Make the newest name agree with its chord. Call `settle` next, for the note that is due."""
+    note = note_of(state, state.newest)
     size = gather(state, state.newest)
     if is_doubtful(state, size):
         _reconsider(state, network, size, state.newest)
     note.announced = note.place
-    show_keys(state)
 
 
-@jitable
+@inlined
 def settle(state: State, network: Network, through: int, t: float) -> None:
     """Settle the notes up to an id, and those whose lookahead has run out."""
     through = max(through, state.newest - state.lookahead)
@@ -77,7 +83,7 @@ def deadline(state: State) -> float:
     return due
 
 
-@jitable
+@inlined
 def prefer(state: State, network: Network, place: int, on: bool) -> None:
     """Give a pitch class the player's name, or stop doing so."""
     pc = place * 7 % 12
@@ -118,7 +124,7 @@ def forget(state: State) -> None:
     state.local_age = 0
 
 
-@jitable
+@inlined
 def _take_last_look(state: State, network: Network, note_id: int) -> bool:
     """Review a note with its whole lookahead, among its chord. Tell whether names were chosen."""
     note = note_of(state, note_id)
@@ -144,7 +150,7 @@ def _is_certain(state: State, note: Note) -> bool:
     return bool(note.belief[twin_index(note.place)] >= _CERTAIN)
 
 
-@jitable
+@inlined
 def _mend_sounding(state: State, network: Network) -> None:
     if state.settled < state.newest:
         size = gather(state, state.newest)

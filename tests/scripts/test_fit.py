@@ -59,7 +59,7 @@ def _hear(states, networks, notes, offsets, reviewed_at, beliefs, signatures, si
 
 
 def assert_numba_computes(torch, model, weights_file, tolerance):
-    from fitting.model import flat_names, own_fifths, part
+    from fitting.model import flat_names, own_fifths
 
     source = generate_exercises(60, seed=5)
     notes = sitting(np.random.default_rng(5), [], source.fitting)
@@ -82,11 +82,11 @@ def assert_numba_computes(torch, model, weights_file, tolerance):
             turned = torch.from_numpy(chosen)[:, None].gather(
                 -1, (fifths[..., None] + torch.arange(12)) % 12
             )
-            flats, weights = flat_names(turned, fifths), part(verdicts, "centre").softmax(-1)
+            flats, weights = flat_names(turned, fifths), verdicts["centre"].softmax(-1)
             for twin in range(3):
                 fitted = (weights * model.shares(verdicts, flats, flattest + TWIN * twin)).sum(-1)
                 np.testing.assert_allclose(believed[:, twin], fitted[:, 0], atol=tolerance)
-        fitted_keys = part(answers.first, "key").softmax(-1)
+        fitted_keys = answers.first["key"].softmax(-1)
         np.testing.assert_allclose(keys, fitted_keys[:, 0], atol=tolerance)
         np.testing.assert_allclose(sides, answers.sides[:, 0], atol=tolerance)
 

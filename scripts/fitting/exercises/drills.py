@@ -3,7 +3,7 @@
 import random
 
 from fitting.exercises import jazz, lone_chords, progressions, scales
-from fitting.exercises.harmony import chord, close_position, options
+from fitting.exercises.harmony import CORE, any_voicing, chord, close_position, options
 from fitting.exercises.passage import CHORDAL, MIDDLE_C, RUNNING, Kind, Passage, rung
 from fitting.exercises.tonics import MAJOR_ROOTS, Tonality, major_or_minor
 
@@ -13,7 +13,8 @@ MAJOR_TWO_FIVES = options(
 )
 MINOR_TWO_FIVES = options(
     "Dm7b5 G7 Cm7, Dm7b5 G7 Cm, Dm7b5 G7 Cm6, Dm7b5 G7 Cmmaj7, Dm7b5 G7b9 Cm7, Dm7b5 G7b9 Cm9,"
-    "Dm7b5 G7b9 Cm, Dm7b5 G7b9 Cm6, Ddim G Cm, Dm7b5 G7 Cmmaj7, Dm7 G7 Cm7"
+    "Dm7b5 G7b9 Cm, Dm7b5 G7b9 Cm6, Ddim G Cm, Dm7b5 G7 Cmmaj7, Dm7 G7 Cm7,"
+    "Dm7b5 G7 Cmmaj7, Dm7b5 G7 Cm7"
 )
 QUALITY_ROWS = options(
     "C Cm Cdim, C Cm Cdim Caug, C Caug C Cm Cdim, C Cm, Cm Cdim, C Cm Cdim Cm C, Caug C Cm Cdim,"
@@ -64,6 +65,22 @@ def two_five_one(rng: random.Random, minor: bool) -> Passage:
     return passage
 
 
+def resolving_seventh(rng: random.Random, minor: bool) -> Passage:
+    """A dominant seventh with nothing before it, and then its tonic."""
+    minor = minor and rng.random() < 0.5
+    dominant = rng.choice(["G7"] * 6 + (["G7b9"] if minor else ["G9", "G13"]))
+    tonic = rng.choice(["Cm"] * 4 + ["Cm7"] if minor else ["C"] * 5 + ["Cmaj7", "C6"])
+    passage, is_broken = Passage(major_or_minor(minor), CHORDAL), rng.random() < 0.2
+    for harmony in map(chord, [dominant] * rng.choice([1, 1, 1, 2]) + [tonic]):
+        bass = harmony.bass if rng.random() < 0.65 else rng.choice(harmony.tones[:CORE])
+        voicing = any_voicing(rng, harmony.tones, bass)
+        if is_broken:
+            passage.run(voicing, 0.5, harmony.core)
+        else:
+            passage.play(voicing, 2, harmony.core)
+    return passage
+
+
 def qualities(rng: random.Random, _minor: bool) -> Passage:
     """One root under one kind of chord after another."""
     roots = {root: weight for root, weight in MAJOR_ROOTS.items() if root >= -1}
@@ -81,7 +98,8 @@ DRILLS: dict[Kind, float] = {
     tonic_arpeggio: 5,
     closed_exercise: 4,
     progressions.cadence: 8,
-    two_five_one: 10,
+    two_five_one: 13,
+    resolving_seventh: 2,
     lone_chords.lone_chord: 8,
     lone_chords.inversions: 1,
     lone_chords.arpeggio: 1,

@@ -71,6 +71,12 @@ MINOR_CADENCES = options(
     "AbGer Cm/G G Cm, Cm Fm G Cm, Cm Fm G7 Cm, Cm Fm Cm/G G7 Cm, Cm Fm Cm/G G Cm,"
     "Cm Ddim/F Cm/G G7 Cm, Cm Fm Cm G Cm, Cm Fm/C Cm G/B Cm"
 )
+# After a seventh chord, the dominant seventh a semitone lower stands in for the one a tritone away.
+MAJOR_SUBSTITUTES = options(
+    "Dm7 Db7 C, Dm7 Db7 C, Dm7 Db7 Cmaj7, D7 Db7 C, Dm7/F Db7/F C/E, Dm7/A Db7/Ab C/G,"
+    "Em7 Eb7 Dm7 Db7 C, Em7 Eb7 Dm7 G7 C, Am7 Ab7 G7 C, A7 Ab7 G7 C, Gm7 Gb7 F G7 C"
+)
+MINOR_SUBSTITUTES = options("Dm7b5 Db7 Cm, D7 Db7 Cm, Dm7b5/F Db7/F Cm/Eb, Am7b5 Ab7 G7 Cm")
 MAJOR_LOOPS = options(
     "C G Am F, C Am F G, C F Am G, F G Em Am, F C G Am, C G/B Am Em F C F G, C E F Fm,"
     "C D F C, C Caug C6 C7 F Fm, C Cmaj7 C7 F, C Eb F C, C Ab Bb C, Cadd9 Gsus4 Am7 Fmaj7,"
@@ -97,6 +103,15 @@ def phrase(rng: random.Random, minor: bool) -> Passage:
         grammar.endings,
     ]
     return _in_parts(rng, minor, [harmony for part in parts for harmony in rng.choice(part)])
+
+
+def substitution(rng: random.Random, minor: bool) -> Passage:
+    """Plain cadences, and then one with a tritone substitute."""
+    cadences = rng.choices(MINOR_CADENCES if minor else MAJOR_CADENCES, k=rng.randint(1, 4))
+    ending = rng.choice(MINOR_SUBSTITUTES if minor else MAJOR_SUBSTITUTES)
+    passage = _in_parts(rng, minor, [harmony for row in (*cadences, ending) for harmony in row])
+    passage.from_chart = True
+    return passage
 
 
 def pop_loop(rng: random.Random, minor: bool) -> Passage:

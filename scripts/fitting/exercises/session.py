@@ -32,10 +32,14 @@ KINDS: dict[Kind, float] = {
     progressions.cadence: 6,
     progressions.phrase: 11,
     progressions.pop_loop: 3,
-    jazz.changes: 8,
+    progressions.substitution: 2.5,
+    drills.resolving_seventh: 12,
+    drills.two_five_one: 6,
+    jazz.changes: 9,
     tunes.tune: 16,
 }
-WHOLE_KINDS = (modes.vamp, blues.blues)  # What these show takes many bars, so they are not cut.
+# What these show takes many bars, so they are not cut.
+WHOLE_KINDS = (modes.vamp, blues.blues, progressions.substitution)
 LESSON_SHARE = 0.3
 MINOR_SHARE = 0.45
 SAME_KEY_SHARE = 0.15
@@ -156,6 +160,7 @@ def _labelled(title: str, passages: list[list[Press]]) -> Exercise:
             offsets[earlier] = min(offsets[earlier], press.onset)
         latest[press.midi] = index
     meters, positions, values = np.full((3, len(presses)), UNKNOWN, dtype=np.int64)
-    bars, staves, velocities, hands = np.full((4, len(presses)), UNKNOWN, dtype=np.int64)
+    bars, staves, velocities, hands, voices = np.full((5, len(presses)), UNKNOWN, dtype=np.int64)
     columns = onsets, offsets, midi, places, meters, positions, values, bars, staves, signatures
-    return Exercise(title, *columns, keys, velocities, hands, scale_numbers, np.array(ages))
+    labels = keys, velocities, hands, voices, scale_numbers, np.array(ages)
+    return Exercise(title, *columns, *labels)

@@ -127,7 +127,7 @@ def test_rootless_voicings_are_printed_with_their_roots(step):
 
 
 def test_rootless_voicings_have_the_numerals_of_their_key():
-    assert printed(play(voice(ROOTLESS, 2), key="C"), "roman") == "ii9 V13 Imaj9"
+    assert printed(play(voice(ROOTLESS, 2)), "roman") == "ii9 V13 Imaj9"
 
 
 def test_a_walking_bass_renames_no_chord():
