@@ -190,7 +190,7 @@ def test_bars_are_selected_by_keys_and_their_chords_copied(birthday):
     expect(display("#copied")).to_have_text("Copied.")
     chart = display.page.evaluate("navigator.clipboard.readText()").split()
     assert chart == ["F", "|", "C7"]
-    assert display("#score .symbol").all_text_contents()[:2] == ["F", "C7"]
+    assert "F C7 F B♭" in " ".join(display("#score .symbol").all_text_contents())
     display.page.keyboard.press("Escape")
     display(".heading .select").press("Enter")
     expect(display("#selected")).to_have_text("Passage 1")
@@ -204,7 +204,7 @@ def test_a_trumpeter_gets_the_tune_and_the_symbols_and_the_page_names_the_instru
     display.button("Lead sheet").click()
     display.until(lambda: engraved(display)[:17], "D4 D4 E4 D4 G4 F4")
     assert (signature(display), "+" in engraved(display)) == ("#", False)
-    assert display("#score .symbol").all_text_contents()[:2] == ["G", "D7"]
+    assert "G D7 G C" in " ".join(display("#score .symbol").all_text_contents())
     display.button("Print").click()
     printed(display)
     expect(display("#paper p")).to_have_text("Trumpet or clarinet in B♭")

@@ -154,7 +154,7 @@ def test_a_finger_drags_the_staff_and_taps_a_chord(visit, daemon, client):
     for kind, x in [("Start", 40), ("Move", 100), ("Move", 340), ("End", None)]:
         points = [{"x": x, "y": y}] if x else []
         screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
-    display.until(lambda: words(display, "symbol"), ["C"])
+    display.until(lambda: len(display.columns()[0]["heads"]), 3)
     chord = display.columns()[0]
     display.page.touchscreen.tap(*display.point_at(chord["x"] + 6, chord["heads"][-1]["y"]))
     pointed_keys(display, "C E G")
