@@ -11,7 +11,7 @@ import numpy as np
 
 from corpus import read_pedals, read_pieces, table_for_fitting
 from fitting.bars.constants import START, choose, real_case, simulated_case
-from fitting.bars.examples import TABLES, Tables, draw, gather, move_costs
+from fitting.bars.examples import TABLES, Tables, at_brisk_tempos, draw, gather, move_costs
 from fitting.bars.scores import scores_in
 from realtime.beats.network import WEIGHTS
 
@@ -36,9 +36,12 @@ def main() -> None:
     if arguments.updates:
         from fitting.bars.model import train  # PyTorch is optional, and slow to load.
 
-        examples = gather(fitting, arguments.examples, arguments.seed)
-        train(examples, arguments.updates, arguments.seed).save(arguments.output)
+        count, updates, seed = arguments.examples, arguments.updates, arguments.seed
+        examples = gather(fitting, count, seed)
+        train(examples, updates, seed, None).save(arguments.output)
         np.savez_compressed(arguments.output / "moves.npz", costs=move_costs(examples.moves))
+        examples = gather(at_brisk_tempos(fitting), count // 4, seed + 1)
+        train(examples, updates // 5, seed + 1, arguments.output).save(arguments.output)
     random, output = np.random.default_rng(arguments.seed), arguments.output
     draws = range(min(arguments.examples, SIMULATED))
     groups = [[simulated_case(draw(validation or fitting, 60, random), output) for _ in draws]]

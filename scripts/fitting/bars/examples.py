@@ -32,6 +32,8 @@ _GAP_RATING = np.searchsorted(np.sqrt(GAPS[:-1] * GAPS[1:]), np.arange(LONGEST_G
 UNRATED = -100  # PyTorch's losses pass over it.
 AIMLESS, PULSE, CHANGING = 0.04, 0.04, 0.06  # Shares of the examples.
 
+BRISK = (0.6, 0.72, 0.86, 1.03)  # Lengths of bar, against a score's own.
+
 # Each table's share of the rest, and how often it is played in each of these ways.
 WAYS = ("whole", "tune", "accompaniment", "easy", "broken", "broken alone")
 TABLES = {
@@ -50,6 +52,16 @@ class Examples(NamedTuple):
     cues: NDArray[np.float16]
     answers: NDArray[np.int16]  # The right rating for the place, the gap and the bar's length.
     moves: NDArray[np.float64]  # How often each gap follows each place.
+
+
+def at_brisk_tempos(tables: Tables) -> Tables:
+    """A score with no tempo mark stands at 100 a minute, and most are played faster than that."""
+    brisk = {
+        name: [s._replace(bar_ms=share * s.bar_ms) for s in tables[name] for share in BRISK]
+        for name in ("songs", "lieder", "piano")
+        if name in tables
+    }
+    return tables | brisk
 
 
 def draw(tables: Tables, onsets: int, random: np.random.Generator) -> Performance:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -49,6 +50,22 @@ class Stage(nn.Module):  # type: ignore[misc]
         }
         write_weights(path, layers)
 
+    def load(self, path: Path) -> None:
+        """Take saved weights. The ratings of gaps, which are not saved, begin again."""
+        with np.load(path) as file:
+            intake, gates, ratings = (
+                (
+                    torch.tensor(file[f"{name}.weights"] * file[f"{name}.unit"]).T,
+                    torch.tensor(file[f"{name}.bias"]),
+                )
+                for name in ("intake", "gates", "ratings")
+            )
+        lstm = self.memory
+        self.intake.weight.data[:], self.intake.bias.data[:] = intake
+        lstm.weight_ih_l0.data[:], lstm.weight_hh_l0.data[:] = gates[0].split([INTAKE, MEMORY], 1)
+        lstm.bias_ih_l0.data[:], lstm.bias_hh_l0.data[:] = gates[1], 0
+        self.ratings.weight.data[SHIPPED], self.ratings.bias.data[SHIPPED] = ratings
+
 
 class Model(nn.Module):  # type: ignore[misc]
     def __init__(self) -> None:
@@ -66,11 +83,15 @@ class Model(nn.Module):  # type: ignore[misc]
             stage.save(folder / f"{name}.npz")
 
 
-def train(examples: Examples, updates: int, seed: int) -> Model:
+def train(examples: Examples, updates: int, seed: int, start: Path | None) -> Model:
+    """From nothing, or gently from the weights in a folder."""
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     model = Model()
+    if start:
+        for name, stage in zip(INPUTS, model.stages, strict=True):
+            stage.load(start / f"{name}.npz")
     matrices = {each: torch.zeros_like(each) for each in model.parameters() if each.dim() == 2}
     biases = torch.optim.Adam([each for each in model.parameters() if each.dim() == 1])
     cues, answers = torch.from_numpy(examples.cues), torch.from_numpy(examples.answers)
@@ -86,6 +107,7 @@ def train(examples: Examples, updates: int, seed: int) -> Model:
         (live + in_hindsight).backward()
         nn.utils.clip_grad_norm_(model.parameters(), 1.0)
         rate = LEARNING_RATE * min((update + 1) / 30, 1, 1.25 * (1 - update / updates))
+        rate *= 0.4 if start else 1
         biases.param_groups[0]["lr"] = rate
         biases.step()
         for weights, momentum in matrices.items():

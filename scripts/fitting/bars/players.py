@@ -105,7 +105,7 @@ def _times(
     beside_usual = gaps / np.median(gaps)
     gaps = np.diff(rubato.rubato(np.cumsum(gaps), downbeats, random), prepend=1000 - gaps[0])
     gaps *= bar_ms / np.median(gaps / np.diff(onsets, prepend=onsets[0] - 0.25))
-    gaps *= beside_usual ** -random.choice([0, 0, 0.05, 0.12])  # Long notes are cut short.
+    gaps *= abs(beside_usual) ** -random.choice([0, 0, 0.05, 0.12])  # Long notes are cut short.
     gaps *= random.lognormal(0, random.choice([0, 0.03, 0.06, 0.1]), count)
     phrase = (onsets - math.ceil(onsets[0]) - 1e-6) % 4 / 4
     gaps *= 1 + random.choice([0, 0, 0.15, 0.4]) * phrase**8
