@@ -34,14 +34,16 @@ def main() -> None:
     fitting, validation = _scores({name: paths[name] for name in TABLES if name in paths})
     arguments.output.mkdir(exist_ok=True)
     if arguments.updates:
-        from fitting.bars.model import train  # PyTorch is optional, and slow to load.
+        from fitting.bars import model  # PyTorch is optional, and slow to load.
 
         count, updates, seed = arguments.examples, arguments.updates, arguments.seed
         examples = gather(fitting, count, seed)
-        train(examples, updates, seed, None).save(arguments.output)
+        model.train(examples, updates, seed, None).save(arguments.output)
         np.savez_compressed(arguments.output / "moves.npz", costs=move_costs(examples.moves))
         examples = gather(at_brisk_tempos(fitting), count // 4, seed + 1)
-        train(examples, updates // 5, seed + 1, arguments.output).save(arguments.output)
+        first = model.saved(arguments.output)
+        model.train(examples, updates // 5, seed + 1, first).save(arguments.output)
+        model.average_with(arguments.output, first)
     random, output = np.random.default_rng(arguments.seed), arguments.output
     draws = range(min(arguments.examples, SIMULATED))
     groups = [[simulated_case(draw(validation or fitting, 60, random), output) for _ in draws]]

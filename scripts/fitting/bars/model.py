@@ -1,5 +1,6 @@
 """The network of `realtime.beats.network` in PyTorch, and its training."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,10 @@ from torch.nn import functional
 from tqdm import trange
 
 from fitting.bars.examples import CHORDS, GAPS, Examples
-from realtime.beats.network import FIRST_BAR, INPUTS, INTAKE, MEMORY, RATINGS, THOUGHT
-from spellers.network import write_weights
+from realtime.beats.network import FIRST_BAR, INPUTS, INTAKE, MEMORY, RATINGS, THOUGHT, layers_of
+from spellers.network import Floats, write_weights
+
+Layers = dict[str, tuple[Floats, Floats]]
 
 CHORDS_AN_UPDATE = 24 * CHORDS
 LENGTHS = (CHORDS // 4, CHORDS // 2, CHORDS, CHORDS)  # A short tune must do without more hindsight.
@@ -50,16 +53,11 @@ class Stage(nn.Module):  # type: ignore[misc]
         }
         write_weights(path, layers)
 
-    def load(self, path: Path) -> None:
+    def load(self, layers: Layers) -> None:
         """Take saved weights. The ratings of gaps, which are not saved, begin again."""
-        with np.load(path) as file:
-            intake, gates, ratings = (
-                (
-                    torch.tensor(file[f"{name}.weights"] * file[f"{name}.unit"]).T,
-                    torch.tensor(file[f"{name}.bias"]),
-                )
-                for name in ("intake", "gates", "ratings")
-            )
+        intake, gates, ratings = (
+            (torch.tensor(weights).T, torch.tensor(bias)) for weights, bias in layers.values()
+        )
         lstm = self.memory
         self.intake.weight.data[:], self.intake.bias.data[:] = intake
         lstm.weight_ih_l0.data[:], lstm.weight_hh_l0.data[:] = gates[0].split([INTAKE, MEMORY], 1)
@@ -83,15 +81,15 @@ class Model(nn.Module):  # type: ignore[misc]
             stage.save(folder / f"{name}.npz")
 
 
-def train(examples: Examples, updates: int, seed: int, start: Path | None) -> Model:
-    """From nothing, or gently from the weights in a folder."""
+def train(examples: Examples, updates: int, seed: int, start: Mapping[str, Layers] | None) -> Model:
+    """From nothing, or gently from earlier weights."""
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     model = Model()
     if start:
         for name, stage in zip(INPUTS, model.stages, strict=True):
-            stage.load(start / f"{name}.npz")
+            stage.load(start[name])
     matrices = {each: torch.zeros_like(each) for each in model.parameters() if each.dim() == 2}
     biases = torch.optim.Adam([each for each in model.parameters() if each.dim() == 1])
     cues, answers = torch.from_numpy(examples.cues), torch.from_numpy(examples.answers)
@@ -114,6 +112,28 @@ def train(examples: Examples, updates: int, seed: int, start: Path | None) -> Mo
             _muon(weights, momentum, rate)
     torch.set_flush_denormal(False)  # It is a setting of the whole process.
     return model
+
+
+def average_with(folder: Path, earlier: Mapping[str, Layers]) -> None:
+    """Move saved weights half way back to earlier ones (Wortsman and others, 2022)."""
+    for stage, layers in saved(folder).items():
+        mean = {
+            name: ((weights + earlier[stage][name][0]) / 2, (bias + earlier[stage][name][1]) / 2)
+            for name, (weights, bias) in layers.items()
+        }
+        write_weights(folder / f"{stage}.npz", mean)
+
+
+def saved(folder: Path) -> dict[str, Layers]:
+    """Each stage's layers."""
+    stages = {}
+    for stage in INPUTS:
+        with np.load(folder / f"{stage}.npz") as file:
+            stages[stage] = {
+                name: (file[f"{name}.weights"] * file[f"{name}.unit"], file[f"{name}.bias"])
+                for name in layers_of(stage)
+            }
+    return stages
 
 
 def _muon(weights: Tensor, momentum: Tensor, rate: float) -> None:
