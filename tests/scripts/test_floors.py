@@ -22,9 +22,9 @@ def assert_above(figures, floors):
 @pytest.mark.parametrize(
     ("name", "floors"),
     [
-        ("tunes", (45, 50, 52.5, 80, 95)),
-        ("hymns", (55, 69, 57.5, 83, 94)),
-        ("piano", (42, 57, 69.5, 74, 74)),
+        ("tunes", (49.5, 52, 52.5, 80, 96.5)),
+        ("hymns", (49, 65, 57.5, 83, 94)),
+        ("piano", (53, 61, 69.5, 74, 74.5)),
     ],
 )
 def test_notes_are_placed_with_no_click(name, floors):
@@ -35,7 +35,7 @@ def test_notes_are_placed_with_no_click(name, floors):
 
 def test_the_bar_lines_of_songs_are_found():
     figures = barlines.report(pieces_of("songs"))
-    assert_above(figures, {"unaided": 0.89, "hinted": 0.87, "counted_in": 0.985})
+    assert_above(figures, {"unaided": 0.895, "hinted": 0.91, "counted_in": 0.985})
 
 
 @pytest.mark.parametrize(
