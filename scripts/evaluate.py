@@ -38,6 +38,7 @@ def main() -> None:
             args.fix_key,
             args.signature,
             args.lean,
+            args.speller_alone,
         )
         for lookahead in args.lookahead
     ]
@@ -102,6 +103,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--validation", action="store_true", help="only the pieces that are never fitted on")
     add("--titles", metavar="START", default="", help="only the pieces whose titles begin so")
     add("--every", metavar="N", type=_count, default=1, help="only every Nth piece")
+    add("--speller-alone", action="store_true", help="names and keys without the engine: quicker")
     add("--rules-only", action="store_true", help="leave out the fitted stage")
     add(
         "--lookahead",

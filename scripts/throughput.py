@@ -29,8 +29,8 @@ Job = tuple[Callable[[Notes], object], Sequence[Notes]]
 TARGETS = [
     ("ps13", peer.NAME, 50),
     ("ps13b", peer.NAME, 20),
-    ("live", peer.NAME, 2),
-    ("whole", peer.NAME, 1),
+    ("live", peer.NAME, 3),
+    ("whole", peer.NAME, 1.5),
     ("pse", "ps13b", 1 / 20),
 ]
 GROWTH = 10

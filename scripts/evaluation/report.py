@@ -10,7 +10,9 @@ from corpus import UNKNOWN, LabelledPiece
 from evaluation.barlines import Matches
 from evaluation.listening import UNSEEN_MS, Audience
 from evaluation.scoring import Accuracy, KeyAccuracy, per_cent
+from evaluation.speller_alone import SpellerAudience
 from realtime.engine.engine import Engine
+from spellers import LiveSpeller
 from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS
 from spellers.keys import KEYS, Key, sane_signature
 
@@ -28,6 +30,15 @@ class Settings:
     fix_key: bool = False
     signature: Literal["piece", "passage"] = "piece"
     lean: Literal["sharps", "flats"] | None = None
+    speller_alone: bool = False
+
+    def audience(self, key: Key | None = None) -> Audience | SpellerAudience:
+        if not self.speller_alone:
+            return Audience(self.engine(key))
+        bounds = self.lookahead, self.lookahead_ms
+        return SpellerAudience(
+            LiveSpeller(key, *bounds, self.rules_only, signature=self.signature, lean=self.lean)
+        )
 
     def engine(self, key: Key | None = None) -> Engine:
         """A new engine. Raises ValueError for a wrong bound."""
@@ -65,18 +76,17 @@ def measure(pieces: Sequence[LabelledPiece], settings: Settings, errors: int = 0
     """Play the pieces and score them. A figure that the table cannot give is None."""
     first, settled, keys, barlines = Accuracy(), Accuracy(), KeyAccuracy(), Matches()
     notes, changed_late = sum(len(piece.midi) for piece in pieces), 0
-    audience = Audience(settings.engine())
+    audience = settings.audience()
     with tqdm(total=notes, unit=" notes", unit_scale=True, leave=False, disable=None) as progress:
         for piece in pieces:
             if not settings.stream:
-                audience = Audience(
-                    settings.engine(opening_key(piece) if settings.fix_key else None)
-                )
+                audience = settings.audience(opening_key(piece) if settings.fix_key else None)
             heard = audience.hear(piece)
             first.add(heard.first, piece.places)
             settled.add(heard.settled, piece.places)
             keys.add(heard, piece)
-            barlines.add(heard.barlines, piece)
+            if not settings.speller_alone:
+                barlines.add(heard.barlines, piece)
             changed_late += sum(heard.changed_late)
             progress.update(len(piece.midi))
     return {

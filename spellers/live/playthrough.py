@@ -71,7 +71,8 @@ def _play(
 ) -> None:
     state: Any = states[0]
     # For a plain constant, numba would compile `act` again.
-    announce, settle, none = np.int64(ANNOUNCE), np.int64(SETTLE), np.int64(-1)
+    actions: Any = np.int64(ANNOUNCE), np.int64(SETTLE), np.int64(-1)
+    announce, settle, none = actions
     for note_id in range(len(notes) + 1):
         first_unsettled = state.settled + 1
         if note_id < len(notes):

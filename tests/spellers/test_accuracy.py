@@ -7,6 +7,7 @@ import pytest
 from corpus import read_pieces
 from evaluation.lessons import drills, marking
 from evaluation.listening import Audience
+from evaluation.report import Settings, measure
 from evaluation.scoring import Accuracy, KeyAccuracy
 from realtime import Engine
 from spellers import spell
@@ -47,9 +48,19 @@ def test_songs_and_quartets_get_their_printed_names_and_their_keys(pieces):
     assert keys.figures()["local_key"] >= LOCAL_KEY_FLOOR
 
 
-@pytest.mark.parametrize("measure", [marking.SETTLED, marking.LOCAL_KEY])
-def test_drills_get_their_names_and_their_keys(drill_marks, measure):
-    marks = [mark for mark in drill_marks if mark.measure == measure]
+@pytest.mark.parametrize("stream", [False, True])
+def test_the_speller_alone_scores_as_the_engine_does(pieces, stream):
+    songs = [piece for piece in pieces if len(piece.midi) < 600]
+    engine, alone = (
+        measure(songs, Settings(stream=stream, speller_alone=on)) for on in (False, True)
+    )
+    for figure in ("first", "settled", "changed_late", "local_key", "signature"):
+        assert alone[figure] == pytest.approx(engine[figure], abs=0.5)
+
+
+@pytest.mark.parametrize("kind", [marking.SETTLED, marking.LOCAL_KEY])
+def test_drills_get_their_names_and_their_keys(drill_marks, kind):
+    marks = [mark for mark in drill_marks if mark.measure == kind]
     wrong = [mark.description for mark in marks if not mark.right]
     assert 100 * (1 - len(wrong) / len(marks)) >= DRILLS_FLOOR, wrong
 
