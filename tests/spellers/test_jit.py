@@ -87,7 +87,7 @@ def test_if_numbas_internals_change_its_plain_cache_serves_and_is_never_stale(pr
 
 
 def digest(project):
-    """Of realtime.bars.taps.py, by a fresh copy of the module, which remembers nothing."""
+    """Of realtime.bars.pulse.py, by a fresh copy of the module, which remembers nothing."""
     module = runpy.run_path(project / "spellers" / "jit_sources.py")
     return module["sources_digest"](project / "realtime" / "bars" / "pulse.py")
 
@@ -114,8 +114,8 @@ def digest(project):
     ],
 )
 def test_the_digest_follows_every_form_of_import_and_nothing_else(project, statement, taken_from):
-    (project / "realtime.bars.taps.py").write_text(f'"""We\nimport this (or\n"""\n{statement}\n')
-    circle = "import numpy, realtime.bars.taps, spellers.further\n"
+    (project / "realtime/bars/pulse.py").write_text(f'"""We\nimport this (or\n"""\n{statement}\n')
+    circle = "import numpy, realtime.bars.pulse, spellers.further\n"
     (project / taken_from).write_text(circle)
     digests = [digest(project)]
     for changed in (taken_from, "spellers/further.py"):
