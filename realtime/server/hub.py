@@ -162,13 +162,12 @@ class Hub:
     def _send(self) -> None:
         events, self._unsent = self._unsent, []
         sent = round(self.now() * 1000) / 1000  # Rounding to places would go through text.
-        frames = b""
         for event in events:
             if event["type"] == "note_on":
                 event["sent"] = sent
             elif event["type"] == "notice":
                 self._loop.call_soon(self._warnings.say, event["message"])
-            frames += frame(event)
+        frames = b"".join(map(frame, events))
         for client in self.clients:
             client.write_frames(frames)
 

@@ -87,7 +87,7 @@ def test_if_numbas_internals_change_its_plain_cache_serves_and_is_never_stale(pr
 
 
 def digest(project):
-    """Of realtime.bars.pulse.py, by a fresh copy of the module, which remembers nothing."""
+    """Of realtime/bars/pulse.py, by a fresh copy of the module, which remembers nothing."""
     module = runpy.run_path(project / "spellers" / "jit_sources.py")
     return module["sources_digest"](project / "realtime" / "bars" / "pulse.py")
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+import time
 
 from playwright.sync_api import expect
 
@@ -46,6 +47,7 @@ def test_the_last_chord_stays_dimmed_until_the_next_note(display, client):
     expect(display("#roman")).to_have_text("V7")
     expect(display("#keys [data-sound]")).to_have_count(0)
 
+    time.sleep(0.7)  # A rest. Without one the music flows on, and the harmony stays on show.
     play_chords(client, display, "F4")
     expect(display("#names .name")).to_have_text(["F4"])
     expect(display("#chord-panel")).to_have_text("")

@@ -406,6 +406,7 @@ def test_live_notes_pass_while_a_full_take_is_saved_however_long_that_takes(serv
         monkeypatch.undo()
         with served.connect() as client:
             client.send("new_take")
+            client.expect("new_take")  # The full take's notes are made up, and never came up.
             for key in range(60, 70):
                 served.hear(0x90, key, 80)
                 client.expect("note_on", midi=key)
