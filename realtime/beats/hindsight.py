@@ -160,7 +160,7 @@ def _shifts(heard: _Heard, path: Sequence[Place]) -> Floats:
     told = np.flatnonzero(~np.isnan(heard.told))
     shifts: Floats = (np.round(_bars(path)[told] - heard.told[told], 6) % 1).round(6)
     latest = np.searchsorted(told, np.arange(len(path)), side="right") - 1
-    return shifts[latest.clip(0)]
+    return shifts.take(latest.clip(0))
 
 
 def _found(times: Floats, path: Sequence[Place], priors: Priors) -> Found:

@@ -59,7 +59,7 @@ def on_grid(notes: Sequence[Note], timing: Timing, graces: Collection[int] = ())
         tick = share * timing.whole
         if tick >= -slack:
             cells[note.staff, int((tick + slack) // cell)][index] = tick
-    positions = {}
+    positions: dict[int, int] = {}
     for ticks in cells.values():
         is_run = len({round(tick / slack) for tick in ticks.values()}) >= LEAST_RUN
         for division in DIVISIONS + RUN_DIVISIONS * is_run:

@@ -112,7 +112,8 @@ def _count(case: Case, path: Sequence[Place]) -> Floats:
     bars = np.cumsum([place.lines for place in path]) + [place.share for place in path]
     bars = np.where([place.feel == SWUNG for place in path], _straightened(bars), bars)
     counts = np.array(count_placed(case.printed, bars[case.chord_of]), float)
-    return counts[1:] / float(counts[0])
+    shares: Floats = counts[1:] / counts[0]
+    return shares
 
 
 def _straightened(bars: Floats) -> Floats:
