@@ -20,8 +20,16 @@ SILENT_MS = 8000.0
 
 # A player who counts in means to keep time. The search then does best by timing alone, with no
 # help from the network. Chosen on the validation songs.
-_IN_TIME = {"moves": 0.3, "jitter_ms": 26.0, "rubato": 0.01, "wander": 0.02}
-_FIRMLY = {"pause": 14.0, "together": 4.0, "afresh": 60.0, "rare_feel": 0.02}
+_IN_TIME = {
+    "moves": 0.3,
+    "jitter_ms": 26.0,
+    "rubato": 0.01,
+    "wander": 0.02,
+    "pause": 14.0,
+    "together": 4.0,
+    "afresh": 60.0,
+    "rare_feel": 0.02,
+}
 _UNRATED = np.ones(RATINGS, np.float32)
 
 _FOLLOWING = Guard("following a tapped beat")
@@ -60,7 +68,7 @@ class Taps:
             self._draw(t, bars, beat_ms, afresh=self._count == needed)
             self._search, self._last = None, t
             with _FOLLOWING:
-                constants = trust("live")._replace(**_IN_TIME, **_FIRMLY)
+                constants = trust("live")._replace(**_IN_TIME)
                 search = Search(Priors(self._meter, MINUTE_MS / beat_ms), constants, depth=1)
                 search.hear(0.0, _UNRATED, bars % 1, CERTAIN)
                 self._search = search

@@ -4,7 +4,7 @@ import numpy as np
 
 from realtime.beats.cues import CUES
 from realtime.beats.ear import Ear
-from realtime.beats.feels import FEELS, NO_BEAT
+from realtime.beats.feels import NO_BEAT
 from realtime.beats.network import RATINGS, Stage
 from realtime.beats.priors import Priors
 from realtime.beats.search import Search, trust
@@ -28,7 +28,7 @@ class Follower:
         self.ear.begin_again(priors)
         self.search = Search(priors, trust("live"), MOST_LAG)
         self._network = Stage()
-        self._is_odd = priors.feels[0] not in FEELS  # The network takes it for no beat at all.
+        self._is_odd = priors.is_odd  # The network takes it for no beat at all.
 
     @property
     def has_beat(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from realtime.beats.feels import Feel, feels_of
+from realtime.beats.feels import FEELS, Feel, feels_of
 from realtime.notation.meter import MINUTE_MS, Meter, beats_in
 from realtime.notation.tempo_map import TempoMap
 
@@ -19,6 +19,11 @@ class Priors(NamedTuple):
     @property
     def feels(self) -> tuple[Feel, ...]:
         return feels_of(self.meter, self.swing)
+
+    @property
+    def is_odd(self) -> bool:
+        """Whether the meter is one that the network has never heard, such as 5/4."""
+        return self.feels[0] not in FEELS
 
     def bar_ms(self, feel: Feel) -> float:
         """How long a bar is expected to last, or 0 if nothing is known of that."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from realtime.beats import beam
 from realtime.beats.beam import COLUMNS, COST, WIDTH, Chances, Ints, Trust
-from realtime.beats.feels import FEELS, LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
+from realtime.beats.feels import LONGEST_GAP, STEPS, Feel, place_ratings, rated_beat
 from realtime.beats.network import WEIGHTS
 from realtime.beats.priors import Priors
 
@@ -69,7 +69,7 @@ class Search:
     ) -> None:
         self.count = 0
         self._feels = priors.feels
-        if self._feels[0] not in FEELS:  # The network has never heard it, so timing must lead.
+        if priors.is_odd:  # Timing must lead.
             constants = constants._replace(places=0.05, moves=0.3, pause=8.0, together=4.0)
         self._trust = constants.as_records()
         self._told = np.array([(each.places, priors.bar_ms(each)) for each in self._feels], float)
