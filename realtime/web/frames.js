@@ -2,18 +2,29 @@
 //
 // A view has `topics` and a `draw(topics)`, which is called in a frame after one of them changed.
 // It may also `hear` each message, and `forget` what was played.
+//
+// An idle browser begins a frame at once, and a busy one only at the screen's next refresh. So the
+// frame of a key-down has only the views that are `isUrgent`, the others wait for the rest of the
+// chord, and what changes between two key-downs waits a little to share their frame.
 
 import { notify } from "./controls/status.js";
 
-const MOST_RUSHED = 2; // The keys of a chord go down over two frames.
+const CHORD_MS = 25; // Most keys of a chord are down by then.
+const PLAYING_MS = 300; // For so long after a key-down, another is likely.
+const PATIENCE_MS = 70;
+const PATIENT = ["notes", "chord", "history", "pedal", "key", "score", "take"];
+const MOST_RUSHED = 2; // Frames in a row that key-downs may take from the other views.
 const FAULT = "A part of this page has failed. The rest goes on, and the take is not affected.";
 
 export class Frames {
   #views = [];
-  #changed = new Set();
-  #putOff = new Set(); // The topics that only the urgent views have drawn.
-  #rushed = 0; // For so many frames running.
+  #changed = new Set(); // Since the urgent views were drawn.
+  #putOff = new Set(); // Since all were.
   #isAsked = false;
+  #isAllDue = false;
+  #timer = null; // Makes all due.
+  #struckAt = -Infinity;
+  #rushed = 0;
   #failed = new Set();
 
   add(page, classes) {
@@ -21,8 +32,19 @@ export class Frames {
   }
 
   redraw(topics) {
-    for (const topic of topics) this.#changed.add(topic);
-    if (this.#changed.size > 0) this.#ask();
+    if (topics.length === 0) return;
+    const now = performance.now();
+    if (topics.includes("struck")) {
+      this.#struckAt = now;
+      if (!this.#putOff.has("struck")) this.#askForAllIn(CHORD_MS);
+      this.#ask();
+    } else if (now - this.#struckAt < PLAYING_MS && topics.every((t) => PATIENT.includes(t))) {
+      if (this.#timer === null) this.#askForAllIn(PATIENCE_MS);
+    } else this.#askForAll();
+    for (const topic of topics) {
+      this.#changed.add(topic);
+      this.#putOff.add(topic);
+    }
   }
 
   /** Call a method of each view that has it. */
@@ -30,23 +52,37 @@ export class Frames {
     for (const view of this.#views) this.#guard(view, () => view[method]?.(...values));
   }
 
+  #askForAllIn(ms) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#askForAll(), ms);
+  }
+
+  #askForAll() {
+    this.#isAllDue = true;
+    this.#ask();
+  }
+
   #ask() {
     if (!this.#isAsked) requestAnimationFrame(() => this.#draw());
     this.#isAsked = true;
   }
 
-  /** The frame of a key-down has only the views that are `isUrgent`. */
   #draw() {
-    const topics = this.#changed;
-    const all = new Set([...topics, ...this.#putOff]);
+    const [topics, all] = [this.#changed, this.#putOff];
     const isRushed = topics.has("struck") && !all.has("all") && this.#rushed < MOST_RUSHED;
+    const drawsAll = this.#isAllDue && !isRushed;
     [this.#changed, this.#isAsked] = [new Set(), false];
-    [this.#putOff, this.#rushed] = isRushed ? [all, this.#rushed + 1] : [new Set(), 0];
-    if (isRushed) this.#ask();
+    if (drawsAll) {
+      clearTimeout(this.#timer);
+      [this.#putOff, this.#isAllDue, this.#timer, this.#rushed] = [new Set(), false, null, 0];
+    } else if (this.#isAllDue) {
+      this.#rushed++;
+      this.#ask();
+    }
     for (const view of this.#views) {
       const own = view.isUrgent ? topics : all;
       const isDue = own.has("all") || view.topics.some((topic) => own.has(topic));
-      if (isDue && (view.isUrgent || !isRushed)) this.#guard(view, () => view.draw(own));
+      if (isDue && (view.isUrgent || drawsAll)) this.#guard(view, () => view.draw(own));
     }
   }
 

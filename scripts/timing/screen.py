@@ -1,7 +1,8 @@
 """From a key-down to the frame that shows its name, in Chromium.
 
 Whenever the names change, a speck of text is added to the same frame. The browser's Element Timing
-then tells when that frame was presented, so style, layout, paint and raster all count.
+then tells when that frame was presented, so style, layout, paint and raster all count. The speck
+lies among the names and goes when the next comes, so that it adds no area to redraw and no frame.
 """
 
 import contextlib
@@ -50,20 +51,22 @@ TIME_FRAMES = """() => {
     window.shown = [];
     let marked = arrived = 0;
     const holder = document.body.appendChild(document.createElement("div"));
-    holder.style = "position: fixed; inset: 0 auto auto 0; width: 9px; height: 9px;"
+    const names = document.getElementById("names"), seen = [];
+    const { top, left } = names.getBoundingClientRect();
+    holder.style = `position: fixed; top: ${top + 60}px; left: ${left}px; width: 9px; height: 9px;`
         + "contain: strict; font-size: 2px";
     new MutationObserver(() => {
         if (marked === arrived) return;
+        for (const speck of seen.splice(0)) speck.remove();
         const speck = Object.assign(document.createElement("div"), { textContent: "." });
         speck.setAttribute("elementtiming", marked = arrived);
         speck.style.position = "absolute";
         holder.append(speck);
-    }).observe(document.getElementById("names"),
-        { subtree: true, childList: true, attributes: true });
+    }).observe(names, { subtree: true, childList: true, attributes: true });
     new PerformanceObserver(list => {
         for (const { identifier, renderTime, element } of list.getEntries()) {
             while (shown.length < identifier) shown.push(renderTime);
-            element?.remove();
+            seen.push(element);
         }
     }).observe({ type: "element" });
 }"""

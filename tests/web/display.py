@@ -27,7 +27,7 @@ _PICTURE = """({ picture }) => {
         })),
     });
     const item = ({ kind, x, number, isGuess, signature, symbol, numeral, key, ...rest }) => ({
-        kind, x, number, isGuess, signature,
+        id: rest.id, kind, x, number, isGuess, signature,
         symbol: symbol?.text, numeral: numeral?.text, key: key?.text,
         ...(rest.shape && chord(rest)),
     });

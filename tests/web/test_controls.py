@@ -172,6 +172,7 @@ def test_tempo_and_meter_can_be_set_and_the_beat_shows(display, client):
     expect(display("#beats > *")).to_have_count(2)
     play(client, "C4")
     expect(display("#beats")).to_have_attribute("data-beat", "2")
+    display.page.wait_for_function("() => document.querySelectorAll('#beats .lit').length === 1")
 
     display("#tempo").click()
     expect(display("#bpm")).to_have_value("90")

@@ -115,6 +115,22 @@ def test_a_sign_that_has_run_off_is_printed_again(visit, daemon, client):
     assert written[-1] == "F#4"
 
 
+def test_notes_stand_still_until_the_staff_is_full_and_then_make_room(visit, daemon, client):
+    display = visit(daemon.url, viewport=PHONE, reduced_motion="reduce").connected()
+    in_one_bar(client, "C")
+    places, moves = {}, []
+    for count in range(1, 25):
+        play_chords(client, display, "G4", ms=55)
+        display.until(lambda count=count: display.columns()[-1]["id"] >= count - 1)
+        now = {column["id"]: column["x"] for column in display.columns()}
+        moves += [places[id] - x for id, x in now.items() if id in places][-1:]
+        assert max(now.values()) < display.picture()["end"]
+        places = now
+    made = [move for move in moves if abs(move) > 0.01]
+    assert 1 <= len(made) <= 5
+    assert min(made) > display.picture()["end"] / 5
+
+
 def test_heads_stand_on_the_lines_of_their_letters(display, client):
     in_one_bar(client, "C", "B#", "Cb", "G", "A", "E", "F")
     press(client, "G2 A3 Cb4 B#3 E4 F5")

@@ -10,6 +10,7 @@ const CAPTIONS = {
   file: "File",
 };
 const MOST_LIGHTS = 12; // A longer bar goes round them again.
+const LIT_SHARE = 0.7; // Of a beat.
 
 /** In 6/8, 9/8 and 12/8 the beat is dotted. */
 export function beatsIn([count, unit]) {
@@ -41,11 +42,13 @@ export class TempoControl {
     const count = tempo.bpm === null ? 0 : Math.min(MOST_LIGHTS, beatsIn(tempo.meter));
     const lights = byId("beats");
     if (lights.children.length !== count) {
-      lights.replaceChildren(...Array.from({ length: count }, () => html("i", {}, html("i"))));
+      lights.replaceChildren(...Array.from({ length: count }, () => html("i")));
     }
     if (topics.has("beat") && count > 0) {
-      const light = lights.children[(beat.beat - 1) % count].firstChild;
-      light.animate({ opacity: [1, 1, 0] }, 60_000 / beat.bpm);
+      // It does not fade, since a browser that is animating shows the next name a frame late.
+      const light = lights.children[(beat.beat - 1) % count];
+      light.classList.add("lit");
+      setTimeout(() => light.classList.remove("lit"), (LIT_SHARE * 60_000) / beat.bpm);
       setAttributes(lights, { "data-beat": beat.beat });
     }
     if (topics.has("tap")) fadeIn(byId("tap"));

@@ -2,8 +2,9 @@
 
 import { prefersStillness } from "../dom.js";
 
-export const MOST_LAG = 160; // So much is laid out beyond the view. A longer way is cut short.
-const GLIDE_MS = 130; // The time constant of all movement.
+export const MOST_LAG = 360; // So much is laid out beyond the view. A longer way is cut short.
+const GLIDE_MS = 80; // The time constant of all movement.
+const OVERSHOOT = 4; // A thing aims so far beyond its place, or it would take long to arrive.
 const FRAME_MS = 17;
 
 export class Glide {
@@ -28,7 +29,8 @@ export class Glide {
   lagOf(key, target) {
     if (!this.#before.has(key)) return undefined;
     const lag = Math.max(-MOST_LAG, Math.min(MOST_LAG, this.#before.get(key) - target));
-    return Math.abs(lag * this.#remains) > 0.2 ? lag * this.#remains : 0;
+    const left = (Math.abs(lag) + OVERSHOOT) * this.#remains - OVERSHOOT;
+    return left > 0 ? Math.sign(lag) * left : 0;
   }
 
   /** Where a thing is now. A new one starts `lagIfNew` from its target. */
