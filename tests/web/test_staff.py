@@ -117,11 +117,13 @@ def test_a_sign_that_has_run_off_is_printed_again(visit, daemon, client):
 
 def test_notes_stand_still_until_the_staff_is_full_and_then_make_room(visit, daemon, client):
     display = visit(daemon.url, viewport=PHONE, reduced_motion="reduce").connected()
+    display.button("Dismiss").click()
     in_one_bar(client, "C")
     places, moves = {}, []
-    for count in range(1, 25):
-        play_chords(client, display, "G4", ms=55)
-        display.until(lambda count=count: display.columns()[-1]["id"] >= count - 1)
+    for _ in range(24):
+        newest = max(places, default=-1)
+        play_chords(client, display, "G4", ms=60)
+        display.until(lambda newest=newest: any(c["id"] > newest for c in display.columns()))
         now = {column["id"]: column["x"] for column in display.columns()}
         moves += [places[id] - x for id, x in now.items() if id in places][-1:]
         assert max(now.values()) < display.picture()["end"]
