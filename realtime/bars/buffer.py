@@ -21,6 +21,8 @@ from spellers.choices import LOOKAHEAD, LOOKAHEAD_MS
 
 RECENT_BARS = 8
 FULL_BAR = 512  # A bar of this many notes is cut at the next chord, and at twice as many anyhow.
+# Names wait while a bar is written, so a flood, which no hands can play, gets short ones.
+FLOOD_NOTES, FLOOD_MS = 256, 250.0
 MOST_UNSENT = 8  # In a flood there is no lull to wait for.
 
 
@@ -84,7 +86,7 @@ class Bars:
             if self._on_grid or self._keeper.awaits_first_note:
                 self._keep_time(t)
         if not (self._on_grid and self._on_grid.open_with(note, in_chord)):
-            if (bar := unsent.open) and len(bar.notes) < FULL_BAR * (1 + in_chord):
+            if (bar := unsent.open) and not _is_full(bar, t, in_chord):
                 bar.notes.append(note)
             else:
                 bar = self._open_here(note)
@@ -271,6 +273,14 @@ def _checked(tempo: object, meter: object) -> tuple[float | None, Meter | None]:
         None if tempo is None else checked_tempo(tempo),
         None if meter is None else checked_meter(meter),
     )
+
+
+def _is_full(bar: PlayedBar, t: float, in_chord: bool) -> bool:
+    notes = bar.notes
+    if len(notes) < FLOOD_NOTES:
+        return False
+    is_flood = bar.source == "free" and t - notes[-FLOOD_NOTES].onset < FLOOD_MS
+    return is_flood or len(notes) >= FULL_BAR * (1 + in_chord)
 
 
 def _falls_silent(bar: PlayedBar, t: float) -> float:

@@ -87,6 +87,15 @@ def test_a_flood_of_notes_cannot_grow_a_bar_without_bound(settings):
     assert sum(sizes(session)) == 3 * FULL_BAR
 
 
+@pytest.mark.parametrize(
+    ("settings", "gap", "expected"),
+    [({}, 0.5, [256, 256, 88]), ({}, 2, [600]), ({"tempo": 10}, 0.5, [600])],
+)
+def test_only_a_flood_with_no_grid_gets_short_bars(settings, gap, expected):
+    session = perform(notes_at(*(gap * step for step in range(600))), **settings)
+    assert sizes(session) == expected
+
+
 def test_a_sign_holds_for_its_bar_and_its_octave_only():
     keys = [66, 65, 65, 77, 66, 65, 65]  # F#4 F4 F4 F5 F#4 F4 | F4
     session = Session(rules_only=True, key="G major", tempo=120, meter="6/4", lookahead=0)
