@@ -4,18 +4,24 @@ Arguments go to pytest, which runs in the project's folder. `-n0` runs them in o
 """
 
 import os
+import subprocess
 import sys
 
 from bootstrap import ROOT, hand_over, prepare, program
 
-# A file's tests stay together, since they share daemons. A machine has eight slots for JACK.
-IN_PARALLEL = "--numprocesses=logical", "--maxprocesses=4", "--dist=loadfile"
+# One more than there are cores, since many tests wait for music. JACK has room for eight servers.
+PROCESSES = min((os.cpu_count() or 1) + 1, 4)
+# A file's tests stay together, since they share daemons. tests/conftest.py orders the files.
+IN_PARALLEL = f"--numprocesses={PROCESSES}", "--dist=loadfile", "--no-loadscope-reorder"
 
 
 def main() -> None:
     prepare(["test"])
     os.chdir(ROOT)
-    hand_over([program("python"), "-m", "pytest", *IN_PARALLEL, *sys.argv[1:]])
+    python = program("python")
+    # Hundreds of commands are started, and each would read the sources if Python kept no bytecode.
+    subprocess.run([python, "-m", "compileall", "-qq", "realtime", "spellers", "scripts"])
+    hand_over([python, "-m", "pytest", *IN_PARALLEL, *sys.argv[1:]])
 
 
 if __name__ == "__main__":

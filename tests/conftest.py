@@ -28,3 +28,18 @@ settings.register_profile(
     "explore", settings.get_profile("seeded"), derandomize=False, max_examples=2000
 )
 settings.load_profile("seeded")
+
+# The slow files go first, so that no process is left alone with one at the end.
+SLOW_FIRST = (
+    "tests/realtime/cli/",
+    "tests/scripts/",
+    "tests/web/",
+    "tests/realtime/ports/",
+    "tests/realtime/takes/",
+    "tests/realtime/server/",
+    "",
+)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: [*map(item.nodeid.startswith, SLOW_FIRST)].index(True))

@@ -110,6 +110,8 @@ class Daemon:
                 self.log += line
 
     def wait_for_url(self):
+        if hasattr(self, "url"):
+            return
         watchdog = threading.Timer(START_S, self.process.kill)
         watchdog.start()
         try:

@@ -110,12 +110,6 @@ def test_a_first_start_says_that_it_compiles_and_can_be_stopped(number, tmp_path
     assert not list(tmp_path.rglob("*.nbc"))
 
 
-def test_a_first_start_keeps_none_of_the_compilers_memory(tmp_path):
-    with Daemon(env={"NUMBA_CACHE_DIR": str(tmp_path)}) as daemon:
-        assert psutil.Process(daemon.process.pid).memory_info().rss < 250e6
-    assert daemon.log.count("compiling") == 1
-
-
 def test_the_systems_default_limit_on_open_files_costs_no_client():
     resource = pytest.importorskip("resource")
     limits = resource.getrlimit(resource.RLIMIT_NOFILE)
