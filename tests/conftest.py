@@ -13,6 +13,7 @@ Guard.strict = True
 
 # No kernel uses BLAS, whose threads would only compete with the daemons under test.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")  # Or PyTorch's spin on the others' cores.
 
 # A daemon that is given no folder for its takes must not find the user's.
 _data = tempfile.mkdtemp(prefix="midispell-")

@@ -213,7 +213,7 @@ def _add_engine(parser: argparse.ArgumentParser) -> None:
         "--meter",
         metavar="3/4",
         type=_explained(parse_meter),
-        help="the meter of --tempo, MIDI clock and taps (default: 4/4)",
+        help="the meter to count in (default: 4/4 with a tempo or taps, else found by ear)",
     )
     add("--free-bars", action="store_true", help="ignore a file's or a clock's bars")
     add(

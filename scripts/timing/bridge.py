@@ -5,6 +5,7 @@
 
 import asyncio
 import json
+import signal
 import sys
 from time import perf_counter
 
@@ -12,6 +13,8 @@ import rtmidi
 from websockets.asyncio.server import ServerConnection, broadcast, serve
 
 from timing.clock import GRID_S
+
+LAST_CALLBACK_S = 0.05  # Closing a port under a running callback would hang.
 
 
 async def bridge(api: int, name: str) -> None:
@@ -33,9 +36,14 @@ async def bridge(api: int, name: str) -> None:
     port = rtmidi.MidiIn(api, name)
     port.open_virtual_port(name)
     port.set_callback(lambda event, _: loop.call_soon_threadsafe(forward, event[0], perf_counter()))
+    stopped = asyncio.Event()
+    loop.add_signal_handler(signal.SIGTERM, stopped.set)
     async with serve(attend, "127.0.0.1", 0, compression=None) as server:
         print(f"http://127.0.0.1:{next(iter(server.sockets)).getsockname()[1]}/", flush=True)
-        await server.serve_forever()
+        await stopped.wait()
+        port.cancel_callback()
+        await asyncio.sleep(LAST_CALLBACK_S)
+        port.delete()  # JACK would wait five seconds for a client that just vanishes.
 
 
 if __name__ == "__main__":

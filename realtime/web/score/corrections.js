@@ -13,11 +13,11 @@ const SHORTER_METERS = { "3/4": "6/8" };
 // The buttons that ask for a note, and the hints that they make of it.
 const ABOUT_A_NOTE = {
   "beat-one": {
-    question: "Tap a note that begins a bar.",
+    question: "Choose a note that begins a bar.",
     hintsOf: (passage, id) => ({ downbeats: withDownbeat(passage, id) }),
   },
   "start-here": {
-    question: "Tap the first note to keep.",
+    question: "Choose the first note to keep.",
     hintsOf: (passage, id) => ({ start: firstWith(passage, id) }),
   },
 };
