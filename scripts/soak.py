@@ -1,8 +1,8 @@
 """Play hours of music, sped up, through a real daemon while other clients come and go.
 
 Reports what was lost, and the daemon's memory and time per note in each tenth of the run.
-Then kills daemons while they record. Exits with 1 if anything was lost, if memory grew after the
-first tenth, or if a kill cost more than a second of playing.
+Then kills daemons while they record. Exits with 1 if anything was lost, if memory grew in the
+second half, or if a kill cost more than a second of playing.
 """
 
 import argparse
@@ -199,8 +199,9 @@ def report(parts: list[Part], visits: Counter[str], faults: Counter[str]) -> boo
     print(" hours    notes  memory MB  CPU us/note  median sent-t us")
     for part in parts:
         print("{:6.2f} {:8d} {:10.1f} {:12.0f} {:17.0f}".format(*part))
-    memory, cpu, delay = (parts[-1][column] / (parts[0][column] or 1) for column in (2, 3, 4))
-    print(f"last part against first: memory {memory:.3f}, CPU {cpu:.2f}, delay {delay:.2f}")
+    middle = parts[PARTS // 2 - 1]  # The take grows until it is full, in the fourth hour.
+    memory, cpu, delay = (parts[-1][column] / (middle[column] or 1) for column in (2, 3, 4))
+    print(f"last part against fifth: memory {memory:.3f}, CPU {cpu:.2f}, delay {delay:.2f}")
     print(f"notes: {sum(part.notes for part in parts)}")
     print(f"visits: {visits.total()} {dict(visits)}")
     print(f"lost: {dict(faults) or 'nothing'}")

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import socket
 from http import HTTPStatus
+from itertools import chain
 from typing import Any
 
 from websockets.asyncio.server import ServerConnection
@@ -59,7 +60,7 @@ class Connection(ServerConnection):
         head = Response(status, status.phrase, Headers(document.headers(host) | headers))
         self.allow(ANSWER_S)
         body = document.pieces if self.request.method != "HEAD" else ()
-        for number, piece in enumerate([head.serialize(), *body]):
+        for number, piece in enumerate(chain([head.serialize()], body)):
             if number > 1:
                 await self._let_notes_pass()
             if self.transport.is_closing() or self.protocol.eof_sent:  # The peer has left.

@@ -48,7 +48,7 @@ async def download(
         if ending not in _MEDIA_TYPES:
             found = await (library.details(take_id) if take_id else library.listing())
             return HTTPStatus.OK, Document([orjson.dumps(found, Entry.fields)], _JSON), {}
-        title, pieces = await library.file(take_id, ending, chosen)
+        title, file = await library.file(take_id, ending, chosen)
     except NotFound as error:
         return _refusal(HTTPStatus.NOT_FOUND, error)
     except (StoreError, WorkerError) as error:
@@ -56,7 +56,7 @@ async def download(
     naming = f'attachment; filename="{take_id or "take"}.{ending}"'
     if take_id and title:
         naming += f"; filename*=UTF-8''{quote(_NOT_IN_A_FILE_NAME.sub('_', title[:60]))}.{ending}"
-    return HTTPStatus.OK, Document(pieces, _MEDIA_TYPES[ending]), {"Content-Disposition": naming}
+    return HTTPStatus.OK, Document(file, _MEDIA_TYPES[ending]), {"Content-Disposition": naming}
 
 
 def _refusal(status: HTTPStatus, error: Exception) -> tuple[HTTPStatus, Document, dict[str, str]]:

@@ -16,6 +16,7 @@ from realtime.server.hub import Hub
 from realtime.server.worker import Worker, WorkerError
 from realtime.takes import jobs
 from realtime.takes.archive import Archive, take_ids
+from realtime.takes.packed import Packed
 from realtime.takes.query import Query
 from realtime.takes.requests import DeleteTake, NameTake, Revise, TakeRequest
 from realtime.takes.store import NotFound, Store, StoreError, no_passage, no_take, passage_of
@@ -65,8 +66,8 @@ class Library:
         passages = [passage.fields(take_id) for passage in take.passages]
         return take.entry.fields() | {"passages": passages}
 
-    async def file(self, take_id: str | None, ending: str, query: Query) -> tuple[str, list[bytes]]:
-        """The take's title, and the pieces of a file."""
+    async def file(self, take_id: str | None, ending: str, query: Query) -> tuple[str, Packed]:
+        """The take's title, and a file of it."""
         if query.reading == "feed":
             take, unfinished = self.present.take(self._hub.now()), self._engine.unfinished_bars()
             job = partial(jobs.write_feed_score, take, self.present.kept_bars(), unfinished)

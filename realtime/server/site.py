@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from realtime.takes.packed import PIECE_BYTES, Packed
+
 WEB = Path(__file__).parents[1] / "web"
-PIECE_BYTES = 64 * 1024  # Small enough to write between two notes.
 PLAIN_TEXT = "text/plain; charset=utf-8"
 
 # Not from `mimetypes`: the Windows registry often calls scripts plain text.
@@ -29,7 +30,7 @@ _INLINE_SCRIPT = re.compile(rb"<script[^>]*>(.*?)</script>", re.DOTALL)
 class Document(NamedTuple):
     """The body of an answer, in pieces, with what its headers must say about it."""
 
-    pieces: Sequence[bytes | bytearray]
+    pieces: Sequence[bytes] | Packed
     media_type: str = PLAIN_TEXT
     script_sources: Iterable[str] = ()
 
@@ -46,9 +47,11 @@ class Document(NamedTuple):
             "form-action 'none'",
             "frame-ancestors 'none'",
         )
+        pieces = self.pieces
+        length = pieces.length if isinstance(pieces, Packed) else sum(map(len, pieces))
         return {
             "Content-Type": self.media_type,
-            "Content-Length": str(sum(map(len, self.pieces))),
+            "Content-Length": str(length),
             "Content-Security-Policy": "; ".join(policy),
             "Cross-Origin-Resource-Policy": "same-origin",
             "X-Content-Type-Options": "nosniff",
