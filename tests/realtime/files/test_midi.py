@@ -31,7 +31,7 @@ SAME_MUSIC = {
     "type 1": smf(melody(KEYS[:3]), melody(KEYS[3:], start=3 * PPQ)),
     "type 2": smf(melody(KEYS[:3]), melody(KEYS[3:]), kind=2),
     "riff": riff(PLAIN),
-    "gzip": gzip.compress(PLAIN),
+    "gzip": gzip.compress(PLAIN, mtime=0),
     "smpte": smf(melody(KEYS, step=500), division=SMPTE_25_BY_40),
     "smpte with a tempo": smf([(0, tempo(50)), *melody(KEYS, step=500)], division=SMPTE_25_BY_40),
     "karaoke": smf([(0, meta(1, b"@KMIDI")), (9, meta(5, b"\xe9t\xe9"))], melody(KEYS)),
@@ -176,7 +176,7 @@ def test_a_file_cut_anywhere_gets_one_line(spell):
         (smf([], kind=3), "type 0, 1 or 2"),
         (smf([], division=0), "tick"),
         (smf([(0, [60, 80])]), "no status byte"),
-        (gzip.compress(PLAIN)[:-9], "cut short"),
+        (gzip.compress(PLAIN, mtime=0)[:-9], "cut short"),
     ],
 )
 def test_other_content_is_named_with_its_cause(spell, content, cause):
