@@ -9,7 +9,7 @@
 
 import { notify } from "./controls/status.js";
 
-const CHORD_MS = 25; // Most keys of a chord are down by then.
+const REST_OF_CHORD_MS = 25; // Most keys of a chord are down by then.
 const PLAYING_MS = 300; // For so long after a key-down, another is likely.
 const PATIENCE_MS = 70;
 const PATIENT = ["notes", "chord", "history", "pedal", "key", "score", "take"];
@@ -36,7 +36,7 @@ export class Frames {
     const now = performance.now();
     if (topics.includes("struck")) {
       this.#struckAt = now;
-      if (!this.#putOff.has("struck")) this.#askForAllIn(CHORD_MS);
+      if (!this.#putOff.has("struck")) this.#askForAllIn(REST_OF_CHORD_MS);
       this.#ask();
     } else if (now - this.#struckAt < PLAYING_MS && topics.every((t) => PATIENT.includes(t))) {
       if (this.#timer === null) this.#askForAllIn(PATIENCE_MS);
