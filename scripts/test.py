@@ -9,10 +9,10 @@ import sys
 
 from bootstrap import ROOT, hand_over, prepare, program
 
-# One more than there are cores, since many tests wait for music. JACK has room for eight servers.
+# One more than there are cores, since many tests wait for music.
 PROCESSES = min((os.cpu_count() or 1) + 1, 4)
-# A file's tests stay together, since they share daemons. tests/conftest.py orders the files.
-IN_PARALLEL = f"--numprocesses={PROCESSES}", "--dist=loadfile", "--no-loadscope-reorder"
+# tests/conftest.py orders the files and shares them out.
+IN_PARALLEL = f"--numprocesses={PROCESSES}", "--no-loadscope-reorder"
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 from realtime.faults import Guard
@@ -30,12 +31,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# These take turns at JACK, so in several processes they would only wait for each other.
+NEED_JACK = ("tests/realtime/ports/", "tests/scripts/test_latency.py")
 # The slow files go first, so that no process is left alone with one at the end.
 SLOW_FIRST = (
+    NEED_JACK,
     "tests/realtime/cli/",
     "tests/scripts/",
     "tests/web/",
-    "tests/realtime/ports/",
     "tests/realtime/takes/",
     "tests/realtime/server/",
     "",
@@ -44,3 +47,15 @@ SLOW_FIRST = (
 
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: [*map(item.nodeid.startswith, SLOW_FIRST)].index(True))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """A file's tests stay in one process, since they share daemons."""
+    from xdist.scheduler import LoadFileScheduling
+
+    class Scheduling(LoadFileScheduling):
+        def _split_scope(self, nodeid):
+            return "JACK" if nodeid.startswith(NEED_JACK) else super()._split_scope(nodeid)
+
+    return Scheduling(config, log)

@@ -3,8 +3,9 @@
 import ctypes
 import errno
 import time
-from ctypes import POINTER, c_char_p, c_int, c_ulong, c_void_p
-from functools import cache
+from collections.abc import Callable
+from ctypes import POINTER, c_char_p, c_int, c_uint32, c_ulong, c_void_p
+from functools import cache, partial
 
 from realtime.ports.inputs import Client
 from realtime.ports.library import Signatures, native, rtmidi, silence
@@ -22,6 +23,7 @@ _SIGNATURES: Signatures = {
     "jack_free": (None, [c_void_p]),
     "jack_get_ports": (POINTER(c_char_p), [c_void_p, c_char_p, c_char_p, c_ulong]),
     "jack_get_uuid_for_client_name": (c_void_p, [c_void_p, c_char_p]),
+    "jack_last_frame_time": (c_uint32, [c_void_p]),
     "jack_port_by_name": (c_void_p, [c_void_p, c_char_p]),
     "jack_port_connected_to": (c_int, [c_void_p, c_char_p]),
 }
@@ -93,15 +95,29 @@ class Jack(System):
     def connect(self, client: Client) -> bool:
         if self._jack.jack_connect(self._patchbay, *self._cables[client]) not in (0, errno.EEXIST):
             return False
-        # It takes effect with the server's next period, which is late on a busy machine.
-        deadline = time.monotonic() + _PERIOD_AT_MOST_S
-        while not self.is_connected(client) and time.monotonic() < deadline:
-            time.sleep(0.001)
+        _wait_a_period_for(lambda: self.is_connected(client))
         return True
 
     def delete(self, client: Client) -> None:
         self._cables.pop(client, None)
+        self._let_clients_finish()  # libjack crashes if a port goes while it hears of a change.
+        if isinstance(client, rtmidi().MidiOut):
+            client.close_port()
+            self._let_clients_finish()  # Deleting frees a buffer that its thread may be reading.
         super().delete(client)
+
+    def _let_clients_finish(self) -> None:
+        """Wait until each has done this period's work, and has heard of the changes so far."""
+        now = partial(self._jack.jack_last_frame_time, self._patchbay)
+
+        def await_next_period() -> None:
+            present = now()
+            _wait_a_period_for(lambda: now() != present)
+
+        if self.is_running():
+            await_next_period()  # This one puts the changes into effect.
+            await_next_period()
+            self.is_running()  # The server answers once all have heard.
 
     def _open_virtual(self) -> Client:
         before = self.outputs()
@@ -128,6 +144,13 @@ class Jack(System):
             ports.append(Port(name.decode(errors="replace"), name.decode(errors="surrogateescape")))
         self._jack.jack_free(names)
         return ports
+
+
+def _wait_a_period_for(condition: Callable[[], bool]) -> None:
+    """For what the server's next period brings. That is late on a busy machine."""
+    deadline = time.monotonic() + _PERIOD_AT_MOST_S
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.001)
 
 
 def _encode(address: str) -> bytes:

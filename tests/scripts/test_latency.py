@@ -6,12 +6,19 @@ import sys
 import pytest
 
 from tests.support.daemon import ROOT, START_S, Daemon
-from tests.support.jack import jack_server
+from tests.support.jack import jack_server, turn_at_jack
 from timing.clients import Arrival
 from timing.clock import MeasurementError, find_epoch
 from timing.scores import Burst, alternate
 from timing.screen import INSTALL_CHROMIUM, find_chromium
 from timing.trial import account
+
+
+@pytest.fixture
+def turn():
+    """For a script that starts a JACK server of its own."""
+    with turn_at_jack():
+        yield
 
 
 def latency(*arguments, env=None):
@@ -25,8 +32,8 @@ def latency(*arguments, env=None):
     )
 
 
+@pytest.mark.usefixtures("turn")
 def test_the_delays_come_as_text_json_and_a_plot(tmp_path):
-    jack_server()  # Skips without JACK.
     report, plot = tmp_path / "latency.json", tmp_path / "latency.png"
     played = ["performance", "downbeat", "chord", "crowd", "flood"]
     done = latency(*played, "--seconds", 1, "--period", 256, "--json", report, "--plot", plot)
@@ -42,8 +49,8 @@ def test_the_delays_come_as_text_json_and_a_plot(tmp_path):
     assert plot.read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.usefixtures("turn")
 def test_the_way_to_the_screen_is_measured_in_each_view(tmp_path):
-    jack_server()
     if find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(INSTALL_CHROMIUM)
     done = latency("screen", "--seconds", 1, "--period", 256, "--json", tmp_path / "latency.json")
@@ -55,8 +62,8 @@ def test_the_way_to_the_screen_is_measured_in_each_view(tmp_path):
         assert min(row["daemon"]["median"], row["bare page"]["median"]) > 0
 
 
+@pytest.mark.usefixtures("turn")
 def test_saving_and_the_archive_are_measured(tmp_path):
-    jack_server()
     report = tmp_path / "latency.json"
     done = latency("saving", "archive", "--seconds", 0.6, "--period", 256, "--json", report)
     assert (done.returncode, done.stderr) == (0, "")
@@ -65,8 +72,8 @@ def test_saving_and_the_archive_are_measured(tmp_path):
     assert all(figure["value"] > 0 for figure in saving["figures"] + archive["figures"])
 
 
+@pytest.mark.usefixtures("turn")
 def test_the_start_and_the_idle_daemon_are_measured(tmp_path):
-    jack_server()
     done = latency("start", "idle", "--seconds", 1, "--json", tmp_path / "latency.json")
     assert (done.returncode, done.stderr) == (0, "")
     start, idle = json.loads((tmp_path / "latency.json").read_text())["scenarios"].values()

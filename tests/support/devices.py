@@ -1,18 +1,24 @@
 """The process behind `Rack`: it reads calls as JSON lines, and answers each."""
 
-import contextlib
 import itertools
 import json
 import sys
 import threading
 import time
 from ctypes import c_char_p, c_ulong, c_void_p
+from functools import cache
 
 import rtmidi
 
 from realtime.ports.jack import Jack, libjack
 
 JACK = rtmidi.API_UNIX_JACK
+
+
+@cache
+def system():
+    """It lists the ports, and knows how to delete a client without a crash."""
+    return Jack("jack", JACK)
 
 
 class Keyboard:
@@ -56,7 +62,7 @@ class Keyboard:
         self._stopped.set()
         if self._thread is not None:
             self._thread.join()
-        self._out.delete()
+        system().delete(self._out)
 
     def _repeat(self, step):
         def run():
@@ -84,7 +90,7 @@ class Synth:
         return self._received
 
     def unplug(self):
-        self._in.delete()
+        system().delete(self._in)
 
 
 class Echo(Keyboard):
@@ -118,12 +124,11 @@ class HeldKeyboard:
 
 
 def ports():
-    with contextlib.closing(Jack("jack", JACK)) as system:
-        return [port.name for port in system.inputs() + system.outputs()]
+    return [port.name for port in system().inputs() + system().outputs()]
 
 
 def serve():
-    libjack()  # Silences it.
+    system()  # While the server is sure to run.
     devices, numbers = {}, itertools.count()
     try:
         for line in sys.stdin:
@@ -141,6 +146,7 @@ def serve():
     finally:
         for device in devices.values():
             device.unplug()
+        system().close()
 
 
 if __name__ == "__main__":

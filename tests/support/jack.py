@@ -6,6 +6,7 @@ with jack_server() as jack, Rack(jack) as rack, Daemon(env=jack.env) as daemon:
     piano.unplug()
 """
 
+import contextlib
 import json
 import os
 import shutil
@@ -21,12 +22,26 @@ from timing.jack_server import JackServer
 ROOT = Path(__file__).parents[2]
 
 
-def jack_server(period=256):
-    """A server to enter with `with`. Without JACK the test is skipped, or fails in CI."""
+@contextlib.contextmanager
+def turn_at_jack():
+    """Wait until no other test runs a server. Without JACK the test is skipped, or fails in CI.
+
+    JACK names a client's socket after the client alone, so namesakes on two servers collide.
+    """
     if shutil.which("jackd") is None or sys.platform != "linux":
         advice = "needs JACK on Linux: sudo apt-get install jackd2"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
-    return JackServer(period)
+    import fcntl
+
+    with open(f"/dev/shm/midispell-tests-{os.getuid()}.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+@contextlib.contextmanager
+def jack_server(period=256):
+    with turn_at_jack(), JackServer(period) as server:
+        yield server
 
 
 class Rack:
