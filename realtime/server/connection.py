@@ -59,7 +59,7 @@ class Connection(ServerConnection):
         host = "".join(self.request.headers.get_all("Host"))
         head = Response(status, status.phrase, Headers(document.headers(host) | headers))
         self.allow(ANSWER_S)
-        body = document.pieces if self.request.method != "HEAD" else ()
+        body = document.body if self.request.method != "HEAD" else ()
         for number, piece in enumerate(chain([head.serialize()], body)):
             if number > 1:
                 await self._let_notes_pass()

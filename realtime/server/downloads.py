@@ -47,7 +47,7 @@ async def download(
     try:
         if ending not in _MEDIA_TYPES:
             found = await (library.details(take_id) if take_id else library.listing())
-            return HTTPStatus.OK, Document([orjson.dumps(found, Entry.fields)], _JSON), {}
+            return HTTPStatus.OK, Document.of(orjson.dumps(found, Entry.fields), _JSON), {}
         title, file = await library.file(take_id, ending, chosen)
     except NotFound as error:
         return _refusal(HTTPStatus.NOT_FOUND, error)
@@ -60,4 +60,4 @@ async def download(
 
 
 def _refusal(status: HTTPStatus, error: Exception) -> tuple[HTTPStatus, Document, dict[str, str]]:
-    return status, Document([f"{error}\n".encode(errors="replace")]), {}
+    return status, Document.of(f"{error}\n".encode(errors="replace")), {}

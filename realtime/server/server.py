@@ -106,7 +106,7 @@ class Server:
         except Refusal as refusal:
             return await self._refuse(connection, HTTPStatus.FORBIDDEN, str(refusal))
         if request.method not in ("GET", "HEAD"):
-            document, headers = Document([b"use GET\n"]), {"Allow": "GET, HEAD"}
+            document, headers = Document.of(b"use GET\n"), {"Allow": "GET, HEAD"}
             return await connection.answer(HTTPStatus.METHOD_NOT_ALLOWED, document, headers)
         if path == "/ws":
             if len(self._hub.clients) < MOST_CLIENTS:
@@ -117,12 +117,12 @@ class Server:
             return await self._save(connection, route, query, headers)
         if path in self._site:
             return await connection.answer(HTTPStatus.OK, self._site[path], headers)
-        missing = Document([b"not found: the page is at / and the feed at /ws\n"])
+        missing = Document.of(b"not found: the page is at / and the feed at /ws\n")
         return await connection.answer(HTTPStatus.NOT_FOUND, missing, headers)
 
     async def _refuse(self, connection: Connection, status: HTTPStatus, text: str) -> Response:
         self._warnings.say(text)
-        return await connection.answer(status, Document([f"{text}\n".encode()]), {})
+        return await connection.answer(status, Document.of(f"{text}\n".encode()), {})
 
     async def _save(
         self, connection: Connection, route: re.Match[str], query: str, headers: dict[str, str]

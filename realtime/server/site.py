@@ -3,11 +3,11 @@
 import base64
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from realtime.takes.packed import PIECE_BYTES, Packed
+from realtime.takes.packed import Packed
 
 WEB = Path(__file__).parents[1] / "web"
 PLAIN_TEXT = "text/plain; charset=utf-8"
@@ -28,11 +28,18 @@ _INLINE_SCRIPT = re.compile(rb"<script[^>]*>(.*?)</script>", re.DOTALL)
 
 
 class Document(NamedTuple):
-    """The body of an answer, in pieces, with what its headers must say about it."""
+    """The body of an answer, with what its headers must say about it."""
 
-    pieces: Sequence[bytes] | Packed
+    body: Packed
     media_type: str = PLAIN_TEXT
     script_sources: Iterable[str] = ()
+
+    @classmethod
+    def of(
+        cls, content: bytes, media_type: str = PLAIN_TEXT, script_sources: Iterable[str] = ()
+    ) -> "Document":
+        """Uncompressed, since names would wait while the daemon compressed it."""
+        return cls(Packed([content], compress=False), media_type, script_sources)
 
     def headers(self, host: str) -> dict[str, str]:
         """Its type and length, and a policy under which a page loads nothing from elsewhere."""
@@ -47,11 +54,9 @@ class Document(NamedTuple):
             "form-action 'none'",
             "frame-ancestors 'none'",
         )
-        pieces = self.pieces
-        length = pieces.length if isinstance(pieces, Packed) else sum(map(len, pieces))
         return {
             "Content-Type": self.media_type,
-            "Content-Length": str(length),
+            "Content-Length": str(self.body.length),
             "Content-Security-Policy": "; ".join(policy),
             "Cross-Origin-Resource-Policy": "same-origin",
             "X-Content-Type-Options": "nosniff",
@@ -80,11 +85,7 @@ def _document(path: Path) -> Document:
         sources.append("'wasm-unsafe-eval'")
         if path.suffix == ".js":  # Safari 15 knows only the wider word. A worker has no page.
             sources.append("'unsafe-eval'")
-    return Document(
-        [content[start : start + PIECE_BYTES] for start in range(0, len(content), PIECE_BYTES)],
-        _MEDIA_TYPES.get(path.suffix, PLAIN_TEXT),
-        sources,
-    )
+    return Document.of(content, _MEDIA_TYPES.get(path.suffix, PLAIN_TEXT), sources)
 
 
 def _script_hash(script: bytes) -> str:
