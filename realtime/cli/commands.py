@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from realtime.cli import options, spell_command, takes_command
 from realtime.console import UsageError, log_to_stderr, printable
 from realtime.files.errors import FileError, piping
+from realtime.no_scipy import no_scipy
 from realtime.ports import PortError, list_inputs
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         args = options.parse(sys.argv[1:] if argv is None else argv)
-        with piping(STANDARD_OUTPUT):
+        with no_scipy(), piping(STANDARD_OUTPUT):
             status = _COMMANDS[args.command](args)
             print(end="", flush=True)
         return status

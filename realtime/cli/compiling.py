@@ -10,6 +10,7 @@ from numba.core import event
 
 from realtime.bars.buffer import Bars
 from realtime.engine.engine import warm_up
+from realtime.no_scipy import no_scipy
 from realtime.notation.note import Note, key_fields
 from realtime.notation.staves import Staves
 from spellers.jit import full_name
@@ -57,7 +58,7 @@ class _Reporter(event.Listener):  # type: ignore[misc]
 def _exit_with(parent: int) -> None:
     try:
         if sys.platform == "win32":
-            # There a thread that waits for standard input stalls the loading of SciPy's OpenBLAS.
+            # There a thread that waits for standard input can stall the loading of a library.
             import _winapi
 
             handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
@@ -72,5 +73,6 @@ if __name__ == "__main__":
     gc.disable()  # Looking for garbage would take a tenth of the time, and this ends soon.
     threading.Thread(target=_exit_with, args=[int(sys.argv[1])], daemon=True).start()
     event.register("numba:compile", _Reporter())
-    JOBS[sys.argv[2]]()
+    with no_scipy():
+        JOBS[sys.argv[2]]()
     os._exit(0)  # Taking the compiler apart is slow.

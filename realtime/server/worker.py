@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 
 from realtime.console import log_to_stderr
 from realtime.faults import Guard
+from realtime.no_scipy import no_scipy
 from realtime.takes.store import NotFound, StoreError
 from realtime.takes.thread import CallThread
 
@@ -136,7 +137,7 @@ def main() -> None:
             os._exit(0)  # Even in the middle of a job.
 
     threading.Thread(target=listen, daemon=True).start()
-    with ThreadPoolExecutor(1) as executor:
+    with no_scipy(), ThreadPoolExecutor(1) as executor:
         try:
             while True:
                 job, budget = jobs.get()
