@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 VIEWS = ("staff", "score", "lead")
 INSTALL_CHROMIUM = "needs Chromium on the PATH: sudo apt-get install chromium"
 CLOCK_READINGS = 20
+NEW_WINDOW_MS = 2000  # Chromium sets itself up meanwhile. A brief trial waits less.
 
 # The least that can show a name: it sets a text.
 BARE_PAGE = """<h1 id="names" style="font-size: 100px"></h1><script>
@@ -107,6 +108,7 @@ def delays(
         if view not in (None, "staff"):
             page.wait_for_selector("#score[aria-busy=false] .system")
         page.evaluate(TIME_FRAMES)
+        page.wait_for_timeout(min(NEW_WINDOW_MS, 100 * seconds))
         [trial] = play([server], scores.performed(piece), seconds, gap=0)
         page.wait_for_timeout(500)
         shown, origin = page.evaluate("shown"), _origin(page)
