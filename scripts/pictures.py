@@ -16,6 +16,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from websockets.sync.client import ClientConnection, connect
 
 from corpus import read_pieces
+from realtime.ports.library import rtmidi
+from realtime.ports.system import System
 from timing.clock import MeasurementError
 from timing.rig import PATIENCE_S, ROOT, daemon_command, midi_system, running
 from timing.screen import chromium
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from playwright.sync_api import Page
 
 TUNES = ROOT / "tests" / "corpus" / "tunes.tsv.xz"
+PIANO = "Piano"
 FALSE_START_NOTES, FALSE_START_PAUSE_MS = 4, 2500
 
 
@@ -61,11 +64,23 @@ def perform(feed: ClientConnection, strokes: Sequence[Stroke], until: float = fl
 
 
 @contextlib.contextmanager
+def piano(system: System) -> Iterator[None]:
+    """A silent port, so that the page shows a keyboard's name."""
+    client = rtmidi().MidiOut(system.api, PIANO)
+    try:
+        client.open_virtual_port("MIDI 1")
+        yield
+    finally:
+        system.delete(client)
+
+
+@contextlib.contextmanager
 def lesson() -> Iterator[tuple["Page", ClientConnection]]:
     """The page of a daemon whose takes go to a temporary folder, and a feed to play into."""
     with (
         midi_system(None, period=1024) as system,
-        running(daemon_command(system)) as (url, _),
+        piano(system),
+        running([*daemon_command(system), "--input", PIANO]) as (url, _),
         connect(url, max_size=None, max_queue=None, proxy=None) as feed,
         chromium() as browser,
     ):

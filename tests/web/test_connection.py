@@ -60,15 +60,17 @@ def test_the_token_goes_with_the_feed_and_the_links(visit, daemon):
 def test_a_real_port_is_heard_and_its_name_stays_text(visit):
     with jack_server() as jack, Rack(jack) as rack, Daemon(env=jack.env) as daemon:
         display = visit(daemon.url).connected()
+        expect(display("#input-names")).to_have_text("No keyboard")
         piano = rack.keyboard("<img src=x>")
-        expect(display("#input-names")).to_contain_text("<img src=x>")
+        expect(display("#input-names")).to_have_text("<img src=x>:out")
+        expect(display("#input-list li")).to_have_text(["<img src=x>:out", "midispell"])
         expect(display("img")).to_have_count(0)
         expect(display("#problem")).to_be_hidden()
         piano.send([0x90, 69, 80])
         display.shows("A4")
         piano.unplug()
         display.shows("")
-        expect(display("#input-names")).not_to_contain_text("<img")
+        expect(display("#input-names")).to_have_text("No keyboard")
         display.page.close()
 
 

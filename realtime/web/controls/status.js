@@ -3,6 +3,7 @@
 import { byId, html } from "../dom.js";
 import { token } from "../feed.js";
 
+const FOR_PROGRAMS = /^midispell$|^Midi Through/; // Inputs that are always there.
 const NOTICE_MS = 12_000;
 const MOST_NOTICES = 3;
 const CONNECTIONS = { connecting: "Connecting", live: "Connected", lost: "Reconnecting" };
@@ -22,6 +23,13 @@ export function notify(text) {
   setTimeout(() => notice.remove(), NOTICE_MS);
   notices.append(notice);
   if (notices.children.length > MOST_NOTICES) notices.firstChild.remove();
+}
+
+/** The keyboards among the inputs. With none and no problem, the user has chosen the others. */
+function summaryOf(inputs, problem) {
+  if (inputs.length === 0) return "No MIDI input";
+  const keyboards = inputs.filter((name) => !FOR_PROGRAMS.test(name));
+  return keyboards.join(", ") || (problem ? "No keyboard" : inputs.join(", "));
 }
 
 export class Status {
@@ -56,7 +64,7 @@ export class Status {
     if (byId("connection").textContent !== CONNECTIONS[state.connection]) {
       byId("connection").textContent = CONNECTIONS[state.connection];
     }
-    byId("input-names").textContent = names.join(", ") || "No MIDI input";
+    byId("input-names").textContent = summaryOf(names, problem);
     byId("input-list").replaceChildren(...names.map((name) => html("li", {}, name)));
     byId("input-problem").textContent = problem ?? "";
     const where = state.take?.passages.length ? WHERE[state.isStored ? "stored" : "unstored"] : "";
