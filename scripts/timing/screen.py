@@ -24,7 +24,14 @@ if TYPE_CHECKING:
 VIEWS = ("staff", "score", "lead")
 INSTALL_CHROMIUM = "needs Chromium on the PATH: sudo apt-get install chromium"
 CLOCK_READINGS = 20
-NEW_WINDOW_MS = 2000  # Chromium sets itself up meanwhile. A brief trial waits less.
+# The first two are the address bar's own web pages, which take a second of processor in each new
+# window. This list replaces Playwright's, so the others are those that it switches off.
+FEATURES_OFF = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
+    "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,"
+    "PreconnectToSearch,ThirdPartyStoragePartitioning"
+)
 
 # The least that can show a name: it sets a text.
 BARE_PAGE = """<h1 id="names" style="font-size: 100px"></h1><script>
@@ -88,7 +95,9 @@ def chromium() -> Iterator["Browser"]:
     if (path := find_chromium()) is None:
         raise MeasurementError(f"the screen {INSTALL_CHROMIUM}")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(
+            executable_path=path, args=[f"--disable-features={FEATURES_OFF}"]
+        )
 
 
 def delays(
@@ -108,7 +117,6 @@ def delays(
         if view not in (None, "staff"):
             page.wait_for_selector("#score[aria-busy=false] .system")
         page.evaluate(TIME_FRAMES)
-        page.wait_for_timeout(min(NEW_WINDOW_MS, 100 * seconds))
         [trial] = play([server], scores.performed(piece), seconds, gap=0)
         page.wait_for_timeout(500)
         shown, origin = page.evaluate("shown"), _origin(page)

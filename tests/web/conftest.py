@@ -3,22 +3,22 @@
 import os
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.support.daemon import PATIENCE_S, Daemon
 from tests.web.display import TABLET
 from tests.web.tabs import SharedTab, open_display
-from timing.screen import INSTALL_CHROMIUM, find_chromium
+from timing.screen import INSTALL_CHROMIUM, chromium, find_chromium
 
 
 # Not for the session: while Playwright runs, its thread can start no other event loop.
 @pytest.fixture(scope="package")
 def browser():
-    if (path := find_chromium()) is None:
+    if find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(INSTALL_CHROMIUM)
     expect.set_options(timeout=1000 * PATIENCE_S)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture(scope="package")
