@@ -61,12 +61,7 @@ def _tops(onsets: np.ndarray, midi: Ints, chosen: np.ndarray, together_ms: float
 
 
 def fit(
-    role: str,
-    tables: Sequence[Sequence[LabelledPiece]],
-    updates: int,
-    seed: int,
-    output: Path,
-    start: Path | None = None,
+    role: str, tables: Sequence[Sequence[LabelledPiece]], updates: int, seed: int, output: Path
 ) -> None:
     from fitting.staves.hindsight import train  # PyTorch is optional.
 
@@ -75,7 +70,7 @@ def fit(
     if not all(labelled):
         raise SystemExit(f"a table has no piece with its {role} outside the validation split")
     play = player(labelled, seed, with_broken_chords if role == "hands" else tune_of_exercise)
-    train(play, LOWER if role == "hands" else UPPER, updates, seed, start).save(output)
+    train(play, LOWER if role == "hands" else UPPER, updates, seed).save(output)
 
 
 def main() -> None:
@@ -83,20 +78,12 @@ def main() -> None:
     parser.add_argument("role", choices=("hands", "tune"))
     parser.add_argument("tables", nargs="+", type=table_for_fitting, help="twice to count double")
     parser.add_argument("--output", type=Path)
-    parser.add_argument("--start", type=Path, help="go on from these weights, in smaller steps")
     parser.add_argument("--updates", type=int, default=8000, help="each on 1,536 notes")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     read = cache(lambda path: [piece for piece in read_pieces(path) if piece.is_for_fitting])
     output = arguments.output or (HANDS if arguments.role == "hands" else TUNE)
-    fit(
-        arguments.role,
-        [*map(read, arguments.tables)],
-        arguments.updates,
-        arguments.seed,
-        output,
-        arguments.start,
-    )
+    fit(arguments.role, [*map(read, arguments.tables)], arguments.updates, arguments.seed, output)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from tqdm import trange
 from corpus import UNKNOWN
 from fitting.staves.excerpts import Excerpt
 from realtime.transcription.cues import CUES, cues_of, reading_order
-from realtime.transcription.network import DEPTH, MEMORY, WAYS, WIDTH, read_layers
+from realtime.transcription.network import DEPTH, MEMORY, WAYS, WIDTH
 from realtime.transcription.played import Columns
 from spellers.network import Floats, write_weights
 
@@ -36,20 +36,6 @@ class Model(nn.Module):  # type: ignore[misc]
             state = state + level(state)[0]
         return self.verdict(state)[..., 0]
 
-    def load(self, path: Path) -> None:
-        """Go on from weights that `save` wrote."""
-        layers = {
-            name: [*map(torch.tensor, (w.T, b))] for name, (w, b) in read_layers(path).items()
-        }
-        for name, layer in ("intake", self.intake), ("verdict", self.verdict):
-            layer.weight.data, layer.bias.data = (each.contiguous() for each in layers[name])
-        for number, level in enumerate(self.levels):
-            for way, parts in zip(WAYS, level.all_weights, strict=True):
-                weights, bias = layers[f"{way}{number}"]
-                values = weights[:, :WIDTH], weights[:, WIDTH:], bias, 0 * bias
-                for part, value in zip(parts, values, strict=True):
-                    part.data.copy_(value)
-
     def save(self, path: Path) -> None:
         """Write the weights as `odds_of` reads them."""
         layers = {
@@ -63,19 +49,14 @@ class Model(nn.Module):  # type: ignore[misc]
         write_weights(path, layers)
 
 
-def train(
-    play: Callable[[], Excerpt], answer: int, updates: int, seed: int, start: Path | None
-) -> Model:
+def train(play: Callable[[], Excerpt], answer: int, updates: int, seed: int) -> Model:
     """Learn to tell the notes whose label is `answer`. `play` gives an excerpt at each call."""
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     random, model = np.random.default_rng([seed, 1]), Model()
-    if start:
-        model.load(start)
-    rate = LEARNING_RATE / 8 if start else LEARNING_RATE
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, updates, pct_start=0.1)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, updates, pct_start=0.1)
     for update in trange(updates, desc="fitting", disable=None):
         if update % (2 * FRESH) == 0:
             cues, labels = _examples(play, FRESH * ROWS * STEPS)

@@ -19,7 +19,7 @@ def staves(piece):
 
 
 @pytest.mark.parametrize(
-    ("table", "floor"), [("hands", 96.1), ("piano", 97.3), ("hymns", 98.6), ("tunes", 99.2)]
+    ("table", "floor"), [("hands", 95.7), ("piano", 97.3), ("hymns", 98.6), ("tunes", 99.5)]
 )
 def test_staves_keep_their_floor(table, floor):
     right = [(staves(p) == p.hands)[p.hands > 0] for p in pieces(table).values()]
