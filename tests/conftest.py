@@ -1,6 +1,7 @@
 """Settings for the whole suite."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -11,6 +12,7 @@ from hypothesis import HealthCheck, settings
 from realtime.faults import Guard
 
 Guard.strict = True
+gc.set_threshold(50_000)  # At the usual 700, looking for garbage takes an eighth of the time.
 
 # No kernel uses BLAS, whose threads would only compete with the daemons under test.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
