@@ -125,6 +125,10 @@ class Display:
         """These complaints were to be expected."""
         self.complaints[:] = [each for each in self.complaints if not any(t in each for t in texts)]
 
+    def forgive_being_offline(self):
+        """The browser itself logs each request that finds no daemon, or loses it on the way."""
+        self.forgive("WebSocket connection", "Failed to load resource")
+
     def connected(self):
         expect(self("body")).to_have_attribute("data-connection", "live")
         return self

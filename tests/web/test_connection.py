@@ -42,8 +42,7 @@ def test_the_page_comes_back_and_recovers_from_hello(visit):
             expect(display("#lost")).to_be_empty()
             display.page.reload()
         display.page.close()
-    # The browser itself logs each attempt that finds no daemon.
-    display.forgive("WebSocket connection", "ERR_CONNECTION")
+    display.forgive_being_offline()
 
 
 def test_the_token_goes_with_the_feed_and_the_links(visit, daemon):

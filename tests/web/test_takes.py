@@ -9,8 +9,6 @@ from tests.support.daemon import Daemon
 from tests.web.display import PHONE, play, play_chords
 from tests.web.systems import at_rest, engraved
 
-OFFLINE = ("WebSocket connection", "Failed to load resource")
-
 
 def write(client, display, *names):
     play_chords(client, display, *names, ms=200)
@@ -79,7 +77,7 @@ def test_a_page_keeps_its_score_when_the_daemon_stops_and_says_where_the_take_is
         write(client, display, "C5")
         display.until(lambda: engraved(display), "C5")
         display.page.close()
-    display.forgive(*OFFLINE)
+    display.forgive_being_offline()
 
 
 def test_with_no_takes_on_disk_a_new_take_warns_until_the_playing_is_saved(visit):
