@@ -95,7 +95,8 @@ def test_symbols_numerals_and_names_stand_on_the_staff(display, daemon, client):
     press(client, "Eb3 G3 Bb3")
     for query, symbols in [("panels=staff", []), ("panels=staff&symbols=on", ["Es"])]:
         display.page.goto(f"{daemon.url}?{query}")
-        display.until(lambda: len(display.columns()), 5)
+        # Notes, not columns: a busy machine can spread a chord over two.
+        display.until(lambda: sum(len(column["heads"]) for column in display.columns()), 16)
         assert words(display, "symbol") == symbols
 
 
